@@ -1,0 +1,20 @@
+"""Betaline: how likely a structure is to fail, what drives that, and how far to trust it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from betaline.analysis import analyse
+    from betaline.errors import AnalysisError, InputError
+
+__version__ = "0.1.0"
+__all__ = ["AnalysisError", "InputError", "analyse"]
+
+# Loaded on first use, so that the command line starts without the numerical libraries.
+_HOMES = {"AnalysisError": "errors", "InputError": "errors", "analyse": "analysis"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'betaline' has no attribute {name!r}")
+    return getattr(import_module(f"betaline.{_HOMES[name]}"), name)

@@ -1,0 +1,55 @@
+"""The library's entry: a request in, a result out."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from betaline.parsing import read_json, validate
+from betaline.sources import LocalFiles, Sources
+from betaline.steps import complete
+from betaline.studies.union import AnyResult, AnyStudy
+
+
+@cache
+def request_adapter() -> TypeAdapter[AnyStudy]:
+    return TypeAdapter(AnyStudy)
+
+
+def parse_request(data: Any, sources: Sources) -> AnyStudy:
+    """The checked study that decoded JSON asks for, or `InputError`."""
+    study = validate(request_adapter(), data, sources)
+    study.check()
+    return study
+
+
+def analyse(
+    request: Mapping[str, Any] | str | PathLike[str],
+    *,
+    on_progress: Callable[[float], None] | None = None,
+) -> AnyResult:
+    """Run one analysis in this process. The numbers are those that the service would give.
+
+    `request` is the request itself or the path of a JSON file. Files that it names are looked for
+    beside that file, or else in the working folder. Raises `InputError` for a request that is
+    wrong, and `AnalysisError` where no trustworthy number can be had.
+
+    >>> result = analyse({
+    ...     "kind": "reliability",
+    ...     "variables": {"R": {"distribution": "normal", "mean": 400, "std": 50}},
+    ...     "model": {"type": "expression", "g": "R - 300"},
+    ...     "method": {"type": "form"},
+    ... })
+    >>> round(result.beta, 3)
+    2.0
+    """
+    if isinstance(request, Mapping):
+        study = parse_request(request, LocalFiles(Path()))
+    else:
+        path = Path(request)
+        study = parse_request(read_json(path.read_bytes()), LocalFiles(path.parent))
+    result: AnyResult = complete(study.steps(), on_progress)
+    return result

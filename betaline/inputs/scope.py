@@ -1,0 +1,67 @@
+"""The values of all variables at a batch of points, through which a model reads its inputs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from betaline.arrays import Array, Indices, Mask
+from betaline.inputs.fields import Input
+from betaline.inputs.grammar import parse
+from betaline.results import Notice
+from betaline.schema import Schema
+
+
+class Scope:
+    def __init__(self, values: Mapping[str, Array | float], size: int, names: frozenset[str]):
+        self.values = values  # SI
+        self.size = size
+        self.names = names
+        self._read: dict[float | str, Array] = {}
+
+    def __call__(self, given: Input) -> Array:
+        """The input in SI at every point, contiguous. It is shared: do not write to it."""
+        source = given.source
+        if source not in self._read:
+            value = (
+                parse(source, self.names).evaluate(self.values)
+                if isinstance(source, str)
+                else source
+            )
+            self._read[source] = self.spread(value)
+        return self._read[source]
+
+    def scalar(self, given: Input) -> float:
+        """The input in SI at the first point."""
+        return float(self(given)[0])
+
+    def spread(self, value: Any) -> Array:
+        """A number or an array as one value for each point."""
+        if np.ndim(value) == 0:
+            return np.full(self.size, value, dtype=float)
+        return np.ascontiguousarray(value, dtype=float)
+
+    def uses(self, given: Input) -> frozenset[str]:
+        """The variables that an input depends on."""
+        return (
+            parse(given.source, self.names).names if isinstance(given.source, str) else frozenset()
+        )
+
+    def rows(self, chosen: Mask | Indices) -> "Scope":
+        """The scope of some of the points; an index may repeat."""
+        values = {n: x[chosen] if isinstance(x, np.ndarray) else x for n, x in self.values.items()}
+        return Scope(values, len(np.arange(self.size)[chosen]), self.names)
+
+
+class Scoped(Schema):
+    """A piece of a request whose inputs must make sense together, such as a model or a fire."""
+
+    def check(self, scope: Scope) -> None:
+        """Raise `InputError`, pointing from here, for what is wrong at the means.
+
+        It runs on submission, after each input has passed alone, and must be quick.
+        """
+
+    def notices(self, scope: Scope) -> list[Notice]:
+        """Warnings for one point (the means, or a design point), such as `outside_validity`."""
+        return []

@@ -1,0 +1,92 @@
+"""A request's `variables`: constants and distributions by name."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Discriminator, Field, Tag
+
+from betaline.errors import InputError, pointer_to
+from betaline.inputs import distributions as d
+from betaline.inputs.tabulated import Discrete, Exceedance
+from betaline.inputs.units import Unit, parse_unit
+from betaline.schema import Schema, fold, tagged
+
+MAX_VARIABLES = 1000
+
+
+class Constant(d.Declared):
+    """A fixed value with a unit."""
+
+    value: float
+    """The value, in `unit`."""
+
+
+AnyDistribution = Annotated[
+    d.Normal
+    | d.Lognormal
+    | d.Gumbel
+    | d.Weibull
+    | d.Frechet
+    | d.Gamma
+    | d.Exponential
+    | d.Rayleigh
+    | d.Uniform
+    | d.Triangular
+    | d.Beta
+    | Discrete
+    | Exceedance,
+    Field(discriminator="distribution"),
+    tagged("distribution"),
+]
+
+
+def _form(data: Any) -> str | None:
+    if isinstance(data, Schema):
+        return "<constant>" if isinstance(data, Constant) else "<random>"
+    if isinstance(data, Mapping):
+        keys = {fold(str(key)) for key in data}
+        return "<constant>" if "value" in keys and "distribution" not in keys else "<random>"
+    return "<number>" if isinstance(data, int | float) and not isinstance(data, bool) else None
+
+
+Variable = Annotated[
+    Annotated[float, Tag("<number>")]
+    | Annotated[Constant, Tag("<constant>")]
+    | Annotated[AnyDistribution, Tag("<random>")],
+    Discriminator(
+        _form,
+        custom_error_type="variable",
+        custom_error_message='A variable is a number, {"value": 4, "unit": "m"} or a distribution',
+    ),
+]
+
+
+def _named(variables: dict[str, Any]) -> dict[str, Any]:
+    if len(variables) > MAX_VARIABLES:
+        raise InputError(f"There are more variables than the limit of {MAX_VARIABLES}.")
+    for name in variables:
+        if not name.isidentifier() or len(name) > 100:
+            raise InputError(
+                f"{name[:100]!r} cannot name a variable. Use one word of letters in any script, "
+                "digits and underscores, starting with a letter.",
+                pointer_to(name),
+            )
+    return variables
+
+
+Variables = Annotated[dict[str, Variable], AfterValidator(_named)]
+Declarations = Mapping[str, float | Constant | d.Distribution]
+
+
+def unit_of(variable: float | d.Declared) -> Unit | None:
+    """The declared unit, or None for a variable that has none."""
+    if isinstance(variable, d.Declared) and variable.unit is not None:
+        return parse_unit(variable.unit)
+    return None
+
+
+def mean_of(variable: float | Constant | d.Distribution) -> float:
+    """In the variable's own unit."""
+    if isinstance(variable, d.Distribution):
+        return variable.marginal.mean
+    return variable.value if isinstance(variable, Constant) else variable

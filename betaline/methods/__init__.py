@@ -1,0 +1,1 @@
+"""One file a reliability method. Each sees only g(u) on arrays."""

@@ -1,0 +1,143 @@
+"""What every model offers: named outputs on arrays, and a limit state."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from betaline.arrays import Array
+from betaline.errors import InputError, located, suggest
+from betaline.inputs.dimensions import infer
+from betaline.inputs.expressions import Expression
+from betaline.inputs.fields import Input
+from betaline.inputs.grammar import parse
+from betaline.inputs.joint import Joint
+from betaline.inputs.scope import Scope, Scoped
+from betaline.inputs.units import parse_unit
+from betaline.results import Curve, Notice, distinct
+from betaline.schema import walk
+
+
+@dataclass(frozen=True)
+class Output:
+    unit: str  # SI or degC; empty for a pure number
+    description: str
+
+
+class Model(Scoped):
+    """A subclass declares its `type`, its inputs and `OUTPUTS`, and writes `compute`."""
+
+    OUTPUTS: ClassVar[Mapping[str, Output]] = {}
+    # The output that a response surface shows.
+    PRINCIPAL: ClassVar[str] = "g"
+    # One sentence each, with its clause, for the report.
+    ASSUMPTIONS: ClassVar[tuple[str, ...]] = ()
+
+    g: str | None = None
+    """The limit state, an expression of the variables and the model's outputs (SI) that replaces
+    the model's own. Failure is g ≤ 0."""
+
+    def compute(self, scope: Scope, wanted: Set[str]) -> Mapping[str, Array]:
+        """At least the `wanted` outputs, where `g` is the model's own limit state.
+
+        Every input is inside its domain. NaN means undefined, never failed.
+        """
+        raise NotImplementedError
+
+    def outputs(self) -> Mapping[str, Output]:
+        """The outputs that this model has with the fields it was given."""
+        return self.OUTPUTS
+
+    def missing_limit(self) -> str | None:
+        """What to give for the model to have a limit state of its own, if it has none yet."""
+        return None
+
+    def cost(self) -> float:
+        """Roughly the seconds that one point takes. It sizes parts, so it is never measured."""
+        return 1e-6
+
+    def curves(self, scope: Scope) -> dict[str, Curve]:
+        """Histories and other curves at one point, for the kind `response`."""
+        return {}
+
+    # What follows serves the studies, and is the same for every model.
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        """Every input, at any depth, by its pointer."""
+        return {pointer: node for pointer, node in walk(self) if isinstance(node, Input)}
+
+    def limit_expression(self, scope: Scope) -> Expression | None:
+        if self.g is None:
+            return None
+        return parse(self.g, scope.names.union(self.outputs()) if self.outputs() else scope.names)
+
+    def uses(self, scope: Scope) -> frozenset[str]:
+        """The variables that anything in the model depends on."""
+        limit = self.limit_expression(scope)
+        in_limit = limit.names & scope.names if limit else frozenset()
+        return in_limit.union(*(scope.uses(given) for given in self.inputs.values()))
+
+    def check_limit(self, joint: Joint) -> None:
+        with located("/g"):
+            limit = self.limit_expression(joint.mean_scope())
+            if limit is None:
+                return
+            if clash := sorted(limit.names & joint.units.keys() & self.outputs().keys()):
+                raise InputError(f"{clash[0]!r} is both an output and a variable. Rename it.")
+            units = {name: parse_unit(output.unit) for name, output in self.outputs().items()}
+            infer(limit, {**units, **joint.units})
+
+    def require(self, output: str) -> None:
+        """Refuse an output, or the limit state `g`, that the model does not have."""
+        if output == "g":
+            if self.g is None and (missing := self.missing_limit()):
+                raise InputError(f"The model has no limit state. Give {missing}, or `g`.")
+        elif output not in self.outputs():
+            hint = suggest(output, ["g", *self.outputs()])
+            raise InputError(f"The model has no output {output!r}. {hint}")
+
+    def evaluate(self, scope: Scope, wanted: Set[str]) -> dict[str, Array]:
+        """The `wanted` outputs and limit state `g`; NaN where an input is outside its domain."""
+        inside = np.ones(scope.size, dtype=bool)
+        with np.errstate(all="ignore"):
+            for given in self.inputs.values():
+                if scope.uses(given):
+                    inside &= given.measure.admits(scope(given))
+            if scope.size and inside.all():
+                return self._evaluate(scope, wanted)
+            results = {name: np.full(scope.size, np.nan) for name in wanted}
+            if inside.any():
+                for name, values in self._evaluate(scope.rows(inside), wanted).items():
+                    results[name][inside] = values
+            return results
+
+    def _evaluate(self, scope: Scope, wanted: Set[str]) -> dict[str, Array]:
+        limit = self.limit_expression(scope) if "g" in wanted else None
+        needed = (set(wanted) - {"g"}) | (limit.names - scope.names) if limit else wanted
+        computed = dict(self.compute(scope, needed)) if needed else {}
+        if limit:
+            computed["g"] = limit.evaluate({**computed, **scope.values})
+        return {name: scope.spread(computed[name]) for name in wanted}
+
+    def domain_margins(self, scope: Scope) -> list[Array]:
+        """Cheap smooth functions, each negative where the model may be undefined."""
+        margins: list[Array] = []
+        for given in self.inputs.values():
+            if isinstance(given.source, str) and scope.uses(given):
+                value = parse(given.source, scope.names).evaluate(scope.values, margins)
+                margins += given.measure.margins(value)
+        limit = self.limit_expression(scope)
+        if limit and limit.partial and limit.names <= scope.names:
+            limit.evaluate(scope.values, margins)
+        return [margin for margin in margins if np.ndim(margin)]
+
+    def warnings(self, scope: Scope) -> list[Notice]:
+        """The notices of the model and of all that it holds, at one point."""
+        if not all(given.measure.admits(scope(given))[0] for given in self.inputs.values()):
+            return []
+        with np.errstate(all="ignore"):
+            pieces = [node for _, node in walk(self) if isinstance(node, Scoped)]
+            return distinct(notice for piece in pieces for notice in piece.notices(scope))

@@ -1,0 +1,1 @@
+"""Pure functions and compiled kernels, in SI units with temperatures in °C."""

@@ -1,0 +1,122 @@
+"""The reliability of one limit state: the step that most kinds are built from."""
+
+from dataclasses import replace
+from functools import partial
+
+from betaline.arrays import Array
+from betaline.errors import AnalysisError, InputError, located
+from betaline.inputs.joint import Joint
+from betaline.methods.method import Estimate, LimitState, Method, Response
+from betaline.methods.undefined import check_defined
+from betaline.methods.union import AnyDetails
+from betaline.models.model import Model
+from betaline.results import Notice, Number, Result, Sensitivity, Series, distinct
+from betaline.steps import Steps, run_part
+from betaline.streams import Stream
+
+
+class Reliability(Result):
+    """The reliability of one limit state."""
+
+    pf: Number
+    """The probability of failure; null if no failure was found, which does not make it zero."""
+    beta: Number
+    """The reliability index, −Φ⁻¹(pf); null where it is infinite."""
+    pf_interval: tuple[float, float] | None
+    """A 95 % interval on pf; null where the method has no estimate of its error."""
+    sensitivities: list[Sensitivity]
+    """The random variables, most important first."""
+    design_point: dict[str, Number] | None
+    """The likeliest failure: each random variable in its own unit. Null if none was sought."""
+    evaluations: int
+    """How often the method evaluated g. The check for undefined regions is not counted."""
+    method: str
+    """The method that was used."""
+    warnings: list[Notice]
+    """Reasons to trust the result less. Read them before you use it."""
+    details: AnyDetails
+    """What the method itself found."""
+
+
+def limit_state(model: Model, joint: Joint) -> LimitState:
+    """The model's g over those random variables that it uses."""
+    joint = joint.using(model.uses(joint.mean_scope()))
+
+    def g(u: Array) -> Array:
+        return model.evaluate(joint.scope(u), {"g"})["g"]
+
+    def with_g(u: Array) -> tuple[Array, Array]:
+        values = model.evaluate(joint.scope(u), {"g", model.PRINCIPAL})
+        return values["g"], values[model.PRINCIPAL]
+
+    response = None
+    if output := model.outputs().get(model.PRINCIPAL):
+        response = Response(Series(name=model.PRINCIPAL, unit=output.unit, values=[]), with_g)
+    return LimitState(
+        joint, g, model.cost(), response, lambda u: model.domain_margins(joint.scope(u))
+    )
+
+
+def check_assessable(model: Model, joint: Joint, method: Method) -> None:
+    """Refuse, pointing at `/model` or `/method`, what `assess_model` could not do."""
+    with located("/model"):
+        model.require("g")
+        used = joint.using(model.uses(joint.mean_scope()))
+        if not used.dimension:
+            raise InputError(
+                "The model uses no random variable, so there is no probability to compute. "
+                "Give a variable a distribution, or use the kind `response`."
+            )
+    with located("/method"):
+        method.check(used)
+
+
+def assess(limit: LimitState, method: Method, stream: Stream) -> Steps[Estimate]:
+    """The method's estimate, once it is sure that no undefined region could change it."""
+    try:
+        estimate = yield from method.estimate(limit, stream.child(0))
+    except AnalysisError:
+        # A search that failed may have run into an undefined region, which is the better reason.
+        yield from run_part(partial(check_defined, limit, 0.01, None, stream.child(1)))
+        raise
+    scale = estimate.pf or (estimate.interval or (0, 0))[1]
+    seen = estimate.effort.undefined
+    notices = yield from run_part(partial(check_defined, limit, scale, seen, stream.child(1)))
+    return replace(estimate, warnings=estimate.warnings + notices)
+
+
+def reported(estimate: Estimate, joint: Joint, notices: list[Notice]) -> Reliability:
+    """The estimate as a result shows it. `joint` is the limit state's."""
+    point = estimate.design_point
+    return Reliability.model_validate(
+        {
+            "pf": estimate.pf or None,
+            "beta": estimate.beta,
+            "pf_interval": estimate.interval,
+            "sensitivities": estimate.sensitivities,
+            "design_point": None if point is None else joint.point(point),
+            "evaluations": estimate.effort.evaluations,
+            "method": dict(estimate.details)["type"],
+            "warnings": distinct(estimate.warnings + notices),
+            "details": estimate.details,
+        }
+    )
+
+
+def assess_model(model: Model, joint: Joint, method: Method, stream: Stream) -> Steps[Reliability]:
+    """With the model's own warnings, at the means and at the design point."""
+    limit = limit_state(model, joint)
+    estimate = yield from assess(limit, method, stream)
+    notices = yield from run_part(partial(_notices, model, limit.joint, estimate.design_point))
+    return reported(estimate, limit.joint, notices)
+
+
+def _notices(model: Model, joint: Joint, point: Array | None) -> list[Notice]:
+    at_means = model.warnings(joint.mean_scope())
+    if point is None:
+        return at_means
+    return at_means + [
+        Notice(code=notice.code, message=f"At the design point: {notice.message}")
+        for notice in model.warnings(joint.scope(point[None, :]))
+        if notice not in at_means
+    ]

@@ -1,0 +1,53 @@
+"""The kind `response`."""
+
+import math
+from typing import Literal
+
+from betaline.errors import AnalysisError
+from betaline.models.union import AnyModel
+from betaline.results import Curve, Number
+from betaline.steps import Steps, run_part
+from betaline.studies.study import StudyResult, VariableStudy
+
+
+class ResponseResult(StudyResult):
+    """The model's outputs with every variable at its mean."""
+
+    kind: Literal["response"] = "response"
+    """The kind of analysis."""
+    outputs: dict[str, Number]
+    """Each output in SI, with `g` if there is a limit state. Null where it has no finite value."""
+    units: dict[str, str]
+    """The unit of each output."""
+    curves: dict[str, Curve]
+    """Time histories and other curves."""
+
+
+class ResponseStudy(VariableStudy):
+    """One deterministic run of a model, with every variable at its mean."""
+
+    kind: Literal["response"]
+    """The kind of analysis."""
+    model: AnyModel
+    """The structure."""
+
+    def steps(self) -> Steps[ResponseResult]:
+        return (yield from run_part(self._respond, 0.99))
+
+    def _respond(self) -> ResponseResult:
+        model, scope = self.model, self.joint.mean_scope()
+        units = {name: output.unit for name, output in model.outputs().items()}
+        wanted = [*units, *(["g"] if model.g or not model.missing_limit() else [])]
+        values = model.evaluate(scope, set(wanted))
+        outputs = {name: float(values[name][0]) for name in wanted}
+        if any(math.isnan(outputs.get(name, 0.0)) for name in ("g", model.PRINCIPAL)):
+            names = ", ".join(sorted(model.uses(scope))) or "its inputs"
+            raise AnalysisError(
+                "undefined_region", f"The model is undefined at the means of {names}."
+            )
+        return ResponseResult(
+            outputs={**outputs},
+            units=units,
+            curves=model.curves(scope),
+            warnings=model.warnings(scope),
+        )
