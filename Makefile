@@ -1,0 +1,40 @@
+PYTHON ?= python3
+PORT ?= 8000
+EXAMPLE ?= examples/oscillator-blast.json
+BIN := .venv/bin
+
+.PHONY: install run test lint generated bench
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+# The service stays in the foreground, so that Ctrl-C stops it; the example waits for it to come up.
+run: install
+	@($(BIN)/betaline run $(EXAMPLE) --url http://127.0.0.1:$(PORT) \
+		&& echo "Betaline stays up at http://127.0.0.1:$(PORT). Ctrl-C stops it.") & \
+	exec $(BIN)/betaline serve --port $(PORT)
+
+test: install
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --quiet
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+generated: install
+	$(BIN)/python -m service.openapi > openapi/openapi.json
+
+.venv-bench/installed: pyproject.toml constraints.txt benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install --quiet --constraint constraints.txt --editable . --requirement benchmarks/peers.txt
+	touch $@
+
+# ONLY="monte_carlo oscillator" runs some of them.
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks.run $(ONLY)

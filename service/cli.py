@@ -1,0 +1,22 @@
+"""The `betaline` command."""
+
+import os
+import pkgutil
+from importlib import import_module
+
+import typer
+
+from service import commands
+
+# One thread a process: the workers are the parallelism, and sums then always add up in one order.
+for _library in ("OPENBLAS", "OMP", "MKL", "NUMBA"):
+    os.environ.setdefault(f"{_library}_NUM_THREADS", "1")
+
+app = typer.Typer(
+    help="How likely a structure is to fail in a fire, an explosion or an earthquake.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.add_typer(import_module(f"service.commands.{_module.name}").app)
