@@ -1,5 +1,6 @@
 """Where a request's references lead: uploaded datasets, finished analyses, local files."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -39,3 +40,21 @@ class LocalFiles:
             return (self.folder / path).read_bytes()
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot read {path!r}: {error}") from None
+
+
+# The fields that take other datasets than tables.
+_DATASET_TYPES = {"records": "ground_motion", "hazard": "hazard_curve"}
+
+
+def with_uploads(
+    node: Any, upload: Callable[[str, str, dict[str, Any]], str], key: str = ""
+) -> Any:
+    """A request in which each local file is replaced by `upload(path, type, options)`, its id."""
+    if isinstance(node, list):
+        return [with_uploads(item, upload, key) for item in node]
+    if not isinstance(node, Mapping) or key == "labels":
+        return node
+    options = {str(name).strip().casefold(): value for name, value in node.items()}
+    if isinstance(path := options.pop("file", None), str):
+        return upload(path, _DATASET_TYPES.get(key, "table"), options)
+    return {k: with_uploads(v, upload, str(k).strip().casefold()) for k, v in node.items()}

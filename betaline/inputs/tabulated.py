@@ -6,11 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from betaline.arrays import Array
-from betaline.errors import InputError
+from betaline.errors import InputError, located
 from betaline.inputs import families
+from betaline.inputs.datasets import TableReference, column_pair, table_column
 from betaline.inputs.distributions import Distribution
 from betaline.inputs.marginals import Marginal
 
+MAX_POINTS = 10_000
 Probability = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -31,7 +33,7 @@ class Discrete(Distribution):
 
     distribution: Literal["discrete"]
     """The family."""
-    values: list[float] = Field(min_length=2, max_length=10_000)
+    values: list[float] = Field(min_length=2, max_length=MAX_POINTS)
     """The possible values, in the variable's unit."""
     probabilities: list[Probability]
     """The probability of each value. They sum to one."""
@@ -61,13 +63,46 @@ class Exceedance(Distribution):
 
     distribution: Literal["exceedance"]
     """The family."""
-    values: list[float] = Field(min_length=2, max_length=10_000)
+    values: Annotated[list[float], Field(min_length=2, max_length=MAX_POINTS)] | None = None
     """The levels, in the variable's unit."""
-    probabilities: list[Probability]
+    probabilities: list[Probability] | None = None
     """The probability that each level is exceeded. It falls as the level rises."""
+    table: TableReference | None = None
+    """A table dataset that holds the curve, in place of `values` and `probabilities`."""
+    value_column: str | None = None
+    """The table's column of levels; the first by default. A unit in its header is converted to
+    the variable's, and without one it is in the variable's unit."""
+    probability_column: str | None = None
+    """The table's column of probabilities; by default the other of two."""
+
+    def _points(self) -> tuple[list[float], list[float]]:
+        if self.table is None:
+            if self.values is None or self.probabilities is None:
+                raise InputError("Give `values` and `probabilities`, or a `table`.")
+            if self.value_column or self.probability_column:
+                raise InputError("Columns can be named only with a `table`.", "/table")
+            return self.values, self.probabilities
+        if self.values is not None or self.probabilities is not None:
+            raise InputError("Give `values` and `probabilities`, or a `table`, not both.", "/table")
+        table = self.table.data
+        with located("/table"):
+            first, second = column_pair(
+                table, value_column=self.value_column, probability_column=self.probability_column
+            )
+            own = table.column(first).unit
+            if own and self.unit is None and own != "-":
+                raise InputError(f"The levels are in {own}. Give the variable a `unit` too.")
+            values = table_column(table, first, self.unit or "", None if own else self.unit)
+            probabilities = table_column(table, second, "")
+            if len(values) > MAX_POINTS:
+                raise InputError(f"The curve has more points than the limit of {MAX_POINTS}.")
+            if probabilities.min() < 0 or probabilities.max() > 1:
+                name = table.column(second).name
+                raise InputError(f"Column {name!r} must hold probabilities, from 0 to 1.")
+        return values.tolist(), probabilities.tolist()
 
     def parent(self) -> Marginal:
-        values, probabilities = _by_value(self.values, self.probabilities)
+        values, probabilities = _by_value(*self._points())
         # Curves often end in several zeros; the first of them ends the distribution.
         count = int(np.flatnonzero(probabilities).max(initial=-1)) + 2
         values, probabilities = values[:count], probabilities[:count]
