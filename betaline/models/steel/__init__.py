@@ -1,0 +1,1 @@
+"""The pieces that steel models share: sections, fires, insulation and heating."""

@@ -1,0 +1,139 @@
+"""A pool fire by its basic variables."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from betaline.arrays import Array
+from betaline.errors import InputError, suggest
+from betaline.inputs.fields import Input, Measure
+from betaline.inputs.scope import Scope
+from betaline.models.model import Output
+from betaline.models.steel.fire import RadiantFire, outside
+from betaline.models.steel.quantities import Emissivity
+from betaline.physics import pool
+from betaline.results import Notice
+from betaline.schema import Schema, fold
+
+
+class Fuel(Schema):
+    """A liquid fuel. The name of a known one will do in place of this object."""
+
+    burning_rate: Annotated[Input, Measure("kg/(m^2*s)", above=0, plausible=(1e-3, 1))]
+    """Burning rate of a large pool, in kg/(m² s)."""
+    extinction: Annotated[Input, Measure("1/m", above=0, plausible=(0.01, 1000))]
+    """k in the factor 1 − exp(−kD) by which a small pool burns more slowly, in 1/m."""
+    heat_of_combustion: Annotated[Input, Measure("J/kg", above=0, plausible=(1e6, 2e8))]
+    """Heat of combustion, in J/kg."""
+
+
+def _named_fuel(data: Any) -> Any:
+    if not isinstance(data, str):
+        return data
+    if fold(data) not in pool.FUELS:
+        raise InputError(f"There is no fuel {data[:40]!r}. {suggest(data, pool.FUELS)}")
+    return dict(zip(Fuel.model_fields, pool.FUELS[fold(data)], strict=True))
+
+
+class PoolFire(RadiantFire):
+    """Radiation from an upright cylinder of flame, on a member level with its base."""
+
+    OUTPUTS: ClassVar[Mapping[str, Output]] = {
+        **RadiantFire.OUTPUTS,
+        "pool_diameter": Output("m", "Diameter of the pool"),
+        "heat_release_rate": Output("W", "Heat that the fire releases"),
+        "flame_height": Output("m", "Heskestad's mean flame height"),
+        "emissive_power": Output("W/m^2", "Radiation that leaves the flame's surface"),
+        "view_factor": Output("", "Largest view factor from the member to the flame"),
+    }
+
+    type: Literal["pool"]
+    """The fire."""
+    fuel: Annotated[Fuel, BeforeValidator(_named_fuel, json_schema_input_type=str | Fuel)]
+    """`gasoline`, `kerosene`, `heptane`, `lng`, `lpg`, or the fuel's own figures."""
+    diameter: Annotated[Input, Measure("m", above=0, plausible=(0.02, 300))] | None = None
+    """The pool's diameter, in m. With `release_rate` too, it is a bund that the pool may fill."""
+    release_rate: Annotated[Input, Measure("kg/s", above=0, plausible=(1e-5, 1e4))] | None = None
+    """Fuel released, in kg/s. The pool spreads until it burns as much."""
+    distance: Annotated[Input, Measure("m", plausible=(0.02, 2000))]
+    """From the pool's centre to the member, in m. Inside the flame the model is undefined."""
+    emissive_power: Literal["shokri_beyler", "mudan"] | None = None
+    """A correlation for the flame's emissive power. Without it or `flame_temperature`,
+    Shokri and Beyler's is used."""
+    flame_temperature: Annotated[Input, Measure("degC", above=20, plausible=(300, 2500))] | None = (
+        None
+    )
+    """The flame's radiation temperature, in °C, in place of a correlation."""
+    flame_emissivity: Emissivity | None = None
+    """The flame's emissivity, with `flame_temperature`; 1 if left out."""
+    transmissivity: Emissivity = Input(1)
+    """The share of radiation that the air lets through."""
+
+    def _correlation(self) -> str | None:
+        return None if self.flame_temperature else self.emissive_power or "shokri_beyler"
+
+    def compute(self, scope: Scope) -> dict[str, Array]:
+        burning = scope(self.fuel.burning_rate), scope(self.fuel.extinction)
+        diameter = scope(self.diameter) if self.diameter else scope.spread(np.inf)
+        if self.release_rate:
+            diameter = np.minimum(
+                diameter, pool.steady_diameter(scope(self.release_rate), *burning)
+            )
+        heat = pool.fuel_consumption(diameter, *burning) * scope(self.fuel.heat_of_combustion)
+        height, distance = pool.flame_height(heat, diameter), scope(self.distance)
+        if self.flame_temperature:
+            emissivity = scope(self.flame_emissivity or Input(1))
+            power = pool.grey_flame_power(emissivity, scope(self.flame_temperature))
+        elif self._correlation() == "mudan":
+            power = pool.mudan_power(diameter)
+        else:
+            power = pool.shokri_beyler_power(diameter)
+        clear = np.where((2 * distance > diameter) & (height > 0), distance, np.nan)
+        view = pool.view_factor(diameter, height, clear)
+        return {
+            "heat_flux": scope(self.transmissivity) * view * power,
+            "pool_diameter": diameter,
+            "heat_release_rate": heat,
+            "flame_height": height,
+            "emissive_power": power,
+            "view_factor": view,
+        }
+
+    def flux(self, scope: Scope) -> Array:
+        return self.compute(scope)["heat_flux"]
+
+    def check(self, scope: Scope) -> None:
+        if not (self.diameter or self.release_rate):
+            raise InputError("Give the pool's `diameter` or its `release_rate`.", "/diameter")
+        if self.emissive_power and (self.flame_temperature or self.flame_emissivity):
+            raise InputError(
+                "Give either `emissive_power`, or `flame_temperature` with `flame_emissivity`.",
+                "/emissive_power",
+            )
+        if self.flame_emissivity and not self.flame_temperature:
+            raise InputError("`flame_emissivity` needs `flame_temperature`.", "/flame_temperature")
+        found = {name: float(values[0]) for name, values in self.compute(scope).items()}
+        if 2 * scope.scalar(self.distance) <= found["pool_diameter"]:
+            raise InputError(
+                f"The member is inside the flame: it is {scope.scalar(self.distance):.3g} m "
+                f"from the centre of a pool of radius {found['pool_diameter'] / 2:.3g} m. For an "
+                "engulfed member use the fire `hydrocarbon` or `flux`.",
+                "/distance",
+            )
+        if found["flame_height"] <= 0:
+            raise InputError(
+                "Heskestad's correlation gives this pool no flame height: the fuel burns too "
+                "slowly for so wide a pool.",
+                "/fuel",
+            )
+
+    def notices(self, scope: Scope) -> list[Notice]:
+        found = {name: float(values[0]) for name, values in self.compute(scope).items()}
+        diameter = found["pool_diameter"]
+        intensity = (found["heat_release_rate"] / 1000) ** 0.4 / diameter
+        notices = outside("Heskestad's flame height", "a Q^0.4/D", intensity, 7, 700, "kW^0.4/m")
+        if self._correlation() == "shokri_beyler":
+            notices += outside("Shokri and Beyler's power", "a diameter", diameter, 1, 50, "m")
+        return notices

@@ -1,0 +1,24 @@
+"""Buckling of steel members in fire, EN 1993-1-2:2005 clause 4.2.3. All in SI and °C."""
+
+import numpy as np
+
+from betaline.arrays import Array
+from betaline.physics.steel import HOTTEST, k_E, k_y
+
+
+def euler_load(youngs_modulus: Array, inertia: Array, length: Array) -> Array:
+    """The elastic critical load of a pinned strut."""
+    return np.pi**2 * youngs_modulus * inertia / length**2
+
+
+def slenderness_growth(temperature: Array) -> Array:
+    """√(k_y/k_E), EN 1993-1-2:2005 (4.7). It keeps its last value where both vanish."""
+    below = np.minimum(temperature, HOTTEST - 1)
+    return np.sqrt(k_y(below) / k_E(below))
+
+
+def buckling_factor(slenderness: Array, yield_stress: Array) -> Array:
+    """χ in fire, EN 1993-1-2:2005 (4.6) and (4.12), from the hot slenderness and the cold f_y."""
+    imperfection = 0.65 * np.sqrt(235e6 / yield_stress)
+    phi = (1 + imperfection * slenderness + slenderness**2) / 2
+    return 1 / (phi + np.sqrt(phi**2 - slenderness**2))
