@@ -88,11 +88,11 @@ class Joint:
         with np.errstate(all="ignore"):
             return {n: self.marginals[n].from_normal(z[:, i]) for i, n in enumerate(self.names)}
 
-    def locate(self, values: Mapping[str, float]) -> Array:
-        """The point at which the random variables have these values, in their own units."""
+    def locate(self, values: Mapping[str, Array]) -> Array:
+        """The points at which the random variables have these values, in their own units."""
         with np.errstate(all="ignore"):
-            z = [self.marginals[n].to_normal(np.array([values[n]]))[0] for n in self.names]
-        return self.independent(np.array([z]))[0]  # type: ignore[no-any-return]
+            scores = [self.marginals[name].to_normal(values[name]) for name in self.names]
+        return self.independent(np.array(scores).T)
 
     def point(self, u: Array) -> dict[str, float]:
         """The random variables at one point, in their own units."""
@@ -105,7 +105,7 @@ class Joint:
     def scope_of(self, values: Mapping[str, Array], size: int) -> Scope:
         """What a model sees with these values, in their own units, and the rest at their means."""
         given = {n: unit.to_si(x) if (unit := self.units[n]) else x for n, x in values.items()}
-        return Scope(self._means | given, size, self._declared)
+        return Scope(self._means | given, size, self._declared, self.units)
 
     def mean_scope(self) -> Scope:
         return self.scope_of({}, 1)

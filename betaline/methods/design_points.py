@@ -1,5 +1,6 @@
 """Every design point that can be found, from the origin and from sign changes along rays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,24 @@ class Survey:
     origin_fails: bool
     trouble: str  # why the likeliest search that failed did so
     stray: Array | None  # a point of g = 0 nearer than any design point
+    corners: Array  # points on g = 0 from which no search converged
+
+    @property
+    def design_point(self) -> Array | None:
+        return self.points[0].u if self.points and self.stray is None else None
+
+    @property
+    def closest(self) -> Array | None:
+        """The nearest point met on g = 0, a design point or not."""
+        return self.stray if self.design_point is None else self.design_point
+
+    @property
+    def centres(self) -> Array:
+        """A likely point of each region that was met."""
+        return np.vstack([*(point.u for point in self.points), self.corners])
+
+    def unexplained(self, failed: Array) -> Array:
+        return failed if self.origin_fails else _unexplained(failed, self.points, 1)
 
     def nearest(self, joint: Joint) -> Point:
         """The governing design point, or an error that says why there is none."""
@@ -48,7 +67,7 @@ class Survey:
         )
 
 
-def _listed(items: "list[str] | tuple[str, ...]") -> str:
+def _listed(items: Sequence[str]) -> str:
     return ", ".join(items[:12]) + (", …" if len(items) > 12 else "")
 
 
@@ -61,45 +80,50 @@ def survey(
     points, trouble = ([], first.trouble) if first.trouble else ([first], "")
     at_origin = float(g(origin[None, :])[0])
     side = -1 if at_origin <= 0 else 1
-    if starts == 1:
-        return Survey(points, np.empty((0, dimension)), side < 0, trouble, None)
-    reach = abs(first.beta) + _IRRELEVANT if points else FARTHEST
-    crossings = _ray_crossings(g, dimension, at_origin, reach, stream)
-    met = [*crossings[:1]]
-    waiting = crossings
+    crossings = corners = np.empty((0, dimension))
+    if starts > 1:
+        reach = abs(first.beta) + _IRRELEVANT if points else FARTHEST
+        crossings = _ray_crossings(g, dimension, at_origin, reach, stream)
+    if first.trouble and _on_surface(g, first.u):
+        corners = first.u[None, :]
+    waiting = _unexplained(crossings, points, side)
     for _ in range(starts - 1):
-        for point in points:
-            # Beyond a tangent plane, or as good as, is the region of that design point.
-            waiting = waiting[-side * (waiting @ point.alpha) < 0.93 * abs(point.beta)]
         if not len(waiting):
             break
         start, waiting = waiting[0], waiting[1:]
+        lengths = np.linalg.norm(waiting, axis=1) * np.linalg.norm(start)
+        waiting = waiting[waiting @ start < 0.95 * lengths]
         found = search(g, start, iterations)
-        waiting = waiting[
-            waiting @ start < 0.95 * np.linalg.norm(waiting, axis=1) * np.linalg.norm(start)
-        ]
         if found.trouble:
-            trouble = trouble if len(met) > 1 else found.trouble
-            if _on_surface(g, found.u):
-                met.append(found.u)
-        elif side * found.beta < 0:  # the far side of a band, not a nearest point
-            continue
+            trouble = trouble if len(corners) else found.trouble
+            better = found.u @ found.u < start @ start and _on_surface(g, found.u)
+            corners = np.vstack([corners, found.u if better else start])
         elif all(np.linalg.norm(found.u - known.u) > 0.1 for known in points):
             points.append(found)
-    points = sorted(
-        (p for p in points if side * p.beta >= -1e-3), key=lambda p: round(abs(p.beta), 6)
-    )
-    best = abs(points[0].beta) if points else np.inf
-    stray = min(met, key=lambda u: float(u @ u), default=None)
-    if stray is not None and np.linalg.norm(stray) > best - 0.01:
-        stray = None
-    if stray is not None and points:
-        # The origin's search stopped on a saddle or a farther point: go on from the nearer one.
+            waiting = _unexplained(waiting, [found], side)
+    # The far side of a band of failure is a stationary point too, but not a nearest one.
+    points = [point for point in points if side * point.beta >= -1e-3]
+    stray = min([*crossings[:1], *corners], key=lambda u: float(u @ u), default=None)
+    if stray is not None and all(abs(p.beta) > np.linalg.norm(stray) + 0.01 for p in points):
+        # The searches stopped on a saddle or a farther point: go on from the nearer one.
         found = search(g, stray, iterations)
         if not found.trouble and 0 <= side * found.beta <= np.linalg.norm(stray) + 0.01:
             points, stray = [found, *points], None
-    points = [p for p in points if abs(p.beta) < abs(points[0].beta) + _IRRELEVANT]
-    return Survey(points, crossings, side < 0, trouble, stray)
+    else:
+        stray = None
+    points.sort(key=lambda point: round(abs(point.beta), 6))
+    distances = np.linalg.norm(corners, axis=1)
+    reach = min([*(abs(p.beta) for p in points), *distances], default=0.0) + _IRRELEVANT
+    points = [point for point in points if abs(point.beta) < reach]
+    return Survey(points, crossings, side < 0, trouble, stray, corners[distances < reach])
+
+
+def _unexplained(u: Array, points: list[Point], side: int) -> Array:
+    """Those of `u` that lie beyond no design point's tangent plane, nor as good as."""
+    for point in points:
+        if side * point.beta > 0:
+            u = u[-side * (u @ point.alpha) < 0.93 * abs(point.beta)]
+    return u
 
 
 def _on_surface(g: Function, u: Array) -> bool:

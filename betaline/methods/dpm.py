@@ -57,7 +57,7 @@ class Dpm(Method):
         if integral.error > 0.01:
             message = (
                 f"The grid is too coarse for this failure line: pf may be off by "
-                f"{integral.error:.0%}. Raise `points`, or use the method `auto`."
+                f"{integral.error:.0%}. Raise `points`, or use `auto`."
             )
             warnings.append(Notice(code="precision_not_met", message=message))
         return Estimate(
@@ -79,8 +79,8 @@ class Dpm(Method):
             return part, part.scan.effort, []
         whole, effort = yield from self._whole(limit)
         message = (
-            f"A range of {self.sigma_range:g} standard deviations gives pf = {part.pf:.3g}, but the "
-            f"whole range gives {whole.pf:.3g}. Leave out `sigma_range`."
+            f"A range of {self.sigma_range:g} standard deviations gives pf = {part.pf:.3g}, but "
+            f"the whole range gives {whole.pf:.3g}. Leave out `sigma_range`."
         )
         narrow = [Notice(code="range_too_narrow", message=message)]
         return part, effort + part.scan.effort, narrow if part.pf < 0.99 * whole.pf else []

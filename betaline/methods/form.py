@@ -16,6 +16,9 @@ from betaline.results import Notice, Number, Result, Sensitivity
 from betaline.steps import Steps, run_part
 from betaline.streams import Stream
 
+# An approximation that is off by more than this factor in pf misleads.
+MISLEADING = 1.5
+
 
 class DesignPoint(Result):
     """The likeliest point of one failure region."""

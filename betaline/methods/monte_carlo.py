@@ -25,7 +25,7 @@ from betaline.streams import Stream
 
 def count_failures(limit: LimitState, stream: Stream, count: int) -> Tally:
     g, normals = Counted(limit.g), stream.normals()
-    tally = Tally.of(0, np.empty((0, limit.dimension)), np.empty(0), limit.joint)
+    tally = Tally.none(limit.joint)
     for start in range(0, count, limit.block_size):
         u = normals.draw(min(limit.block_size, count - start), limit.dimension)
         failed = u[np.flatnonzero(g(u) <= 0)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from betaline.arrays import Array, beta_of
+from betaline.arrays import Array, Indices, beta_of
 from betaline.codec import storable
 from betaline.inputs.joint import Joint
 from betaline.methods.method import Effort, Estimate, LimitState, Method
@@ -42,13 +42,26 @@ class Tally:
 
     @classmethod
     def of(
-        cls, samples: int, failed: Array, weights: Array, joint: Joint, scale: float = 1.0
+        cls,
+        samples: int,
+        failed: Array,
+        weights: Array,
+        joint: Joint,
+        scale: float = 1.0,
+        owners: Indices | None = None,
     ) -> "Tally":
-        """From the failed points alone, with their weights already divided by `scale`."""
+        """From the failed points alone, with their weights already divided by `scale`.
+
+        Where one sample has several points, `owners` says which sample each belongs to.
+        """
         y = joint.slopes(failed)
-        total, squares = float(weights.sum()), float(weights @ weights)
-        hits = int(np.count_nonzero(weights))
+        each = weights if owners is None else np.bincount(owners, weights)
+        hits, total, squares = int(np.count_nonzero(each)), float(each.sum()), float(each @ each)
         return cls(samples, hits, total, squares, weights @ y, weights @ (y * y), Effort(), scale)
+
+    @classmethod
+    def none(cls, joint: Joint, scale: float = 1.0) -> "Tally":
+        return cls.of(0, np.empty((0, joint.dimension)), np.empty(0), joint, scale)
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -95,7 +108,7 @@ class Tally:
         ]
         message = (
             f"Failure comes with very different values of {', '.join(two_sided)}: there are "
-            "several failure regions. The importance counts them all, and the sign of alpha means little."
+            "several regions. The importance counts them all, and the sign of alpha means little."
         )
         notices = [Notice(code="several_design_points", message=message)] if two_sided else []
         return joint.ranked(-np.copysign(np.sqrt(importance), mean), importance), notices
@@ -152,6 +165,14 @@ class Sampling(Method):
                 sampler, count, limit.part_size / each, stream.child(round_), share
             )
         return tally
+
+    def concluded(self, tally: Tally, joint: Joint, preparation: Effort) -> Estimate:
+        """The estimate from weighted samples."""
+        details = SamplingDetails(
+            type=dict(self)["type"], samples=tally.samples, failures=tally.hits, cov=tally.cov
+        )
+        tally = replace(tally, effort=tally.effort + preparation)
+        return conclude(tally, joint, details, weighted_interval(tally), self.shortfall(tally))
 
     def shortfall(self, tally: Tally) -> list[Notice]:
         if not tally.hits or tally.cov <= self.target_cov:
