@@ -71,6 +71,21 @@ class Curve(Result):
     """Whether the curve is best read on logarithmic axes."""
 
 
+class Contour(Result):
+    """A quantity over a plane mesh, such as the temperature of a cross-section."""
+
+    title: str
+    """What the field shows."""
+    x: Series
+    """The first coordinate of each node."""
+    y: Series
+    """The second coordinate of each node."""
+    values: Series
+    """The quantity at each node."""
+    triangles: list[tuple[int, int, int]]
+    """The mesh, by the indices of its nodes."""
+
+
 def distinct(notices: Iterable[Notice]) -> list[Notice]:
     """The notices in order, each once."""
     return list({(notice.code, notice.message): notice for notice in notices}.values())

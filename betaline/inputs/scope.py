@@ -8,15 +8,23 @@ import numpy as np
 from betaline.arrays import Array, Indices, Mask
 from betaline.inputs.fields import Input
 from betaline.inputs.grammar import parse
+from betaline.inputs.units import Unit
 from betaline.results import Notice
 from betaline.schema import Schema
 
 
 class Scope:
-    def __init__(self, values: Mapping[str, Array | float], size: int, names: frozenset[str]):
+    def __init__(
+        self,
+        values: Mapping[str, Array | float],
+        size: int,
+        names: frozenset[str],
+        units: Mapping[str, Unit | None],
+    ):
         self.values = values  # SI
         self.size = size
         self.names = names
+        self.units = units  # as declared
         self._read: dict[float | str, Array] = {}
 
     def __call__(self, given: Input) -> Array:
@@ -50,7 +58,7 @@ class Scope:
     def rows(self, chosen: Mask | Indices) -> "Scope":
         """The scope of some of the points; an index may repeat."""
         values = {n: x[chosen] if isinstance(x, np.ndarray) else x for n, x in self.values.items()}
-        return Scope(values, len(np.arange(self.size)[chosen]), self.names)
+        return Scope(values, len(np.arange(self.size)[chosen]), self.names, self.units)
 
 
 class Scoped(Schema):

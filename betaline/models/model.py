@@ -16,7 +16,7 @@ from betaline.inputs.grammar import parse
 from betaline.inputs.joint import Joint
 from betaline.inputs.scope import Scope, Scoped
 from betaline.inputs.units import parse_unit
-from betaline.results import Curve, Notice, distinct
+from betaline.results import Contour, Curve, Notice, distinct
 from betaline.schema import walk
 
 
@@ -61,6 +61,14 @@ class Model(Scoped):
     def curves(self, scope: Scope) -> dict[str, Curve]:
         """Histories and other curves at one point, for the kind `response`."""
         return {}
+
+    def contours(self, scope: Scope) -> dict[str, Contour]:
+        """Fields over a section at one point, for the kind `response`."""
+        return {}
+
+    def spread_notices(self, joint: Joint) -> list[Notice]:
+        """Warnings about the variables' whole distribution, not about one point."""
+        return []
 
     # What follows serves the studies, and is the same for every model.
 

@@ -107,12 +107,12 @@ def assess_model(model: Model, joint: Joint, method: Method, stream: Stream) -> 
     """With the model's own warnings, at the means and at the design point."""
     limit = limit_state(model, joint)
     estimate = yield from assess(limit, method, stream)
-    notices = yield from run_part(partial(_notices, model, limit.joint, estimate.design_point))
+    notices = yield from run_part(partial(model_notices, model, limit.joint, estimate.design_point))
     return reported(estimate, limit.joint, notices)
 
 
-def _notices(model: Model, joint: Joint, point: Array | None) -> list[Notice]:
-    at_means = model.warnings(joint.mean_scope())
+def model_notices(model: Model, joint: Joint, point: Array | None) -> list[Notice]:
+    at_means = model.warnings(joint.mean_scope()) + model.spread_notices(joint)
     if point is None:
         return at_means
     return at_means + [

@@ -1,10 +1,14 @@
 """The kind `reliability`."""
 
+from functools import partial
 from typing import Literal
+
+import numpy as np
 
 from betaline.methods.union import DEFAULT_METHOD, AnyMethod
 from betaline.models.union import AnyModel
-from betaline.steps import Steps
+from betaline.results import Curve
+from betaline.steps import Steps, run_part
 from betaline.studies.assessment import Reliability, assess_model, check_assessable
 from betaline.studies.study import StudyResult, VariableStudy
 
@@ -14,6 +18,8 @@ class ReliabilityResult(Reliability, StudyResult):
 
     kind: Literal["reliability"] = "reliability"
     """The kind of analysis."""
+    curves: dict[str, Curve]
+    """The model's histories and curves at the design point, or at the means if there is none."""
 
 
 class ReliabilityStudy(VariableStudy):
@@ -34,4 +40,11 @@ class ReliabilityStudy(VariableStudy):
 
     def steps(self) -> Steps[ReliabilityResult]:
         found = yield from assess_model(self.model, self.joint, self.method, self.stream)
-        return ReliabilityResult(**dict(found))
+        curves = yield from run_part(partial(self._curves, found.design_point))
+        return ReliabilityResult(**dict(found), curves=curves)
+
+    def _curves(self, point: dict[str, float | None] | None) -> dict[str, Curve]:
+        values = {name: np.array([value], dtype=float) for name, value in (point or {}).items()}
+        where = "at the design point" if point else "at the means"
+        curves = self.model.curves(self.joint.scope_of(values, 1))
+        return {n: c.model_copy(update={"title": f"{c.title}, {where}"}) for n, c in curves.items()}

@@ -5,7 +5,7 @@ from typing import Literal
 
 from betaline.errors import AnalysisError
 from betaline.models.union import AnyModel
-from betaline.results import Curve, Number
+from betaline.results import Contour, Curve, Number
 from betaline.steps import Steps, run_part
 from betaline.studies.study import StudyResult, VariableStudy
 
@@ -21,6 +21,8 @@ class ResponseResult(StudyResult):
     """The unit of each output."""
     curves: dict[str, Curve]
     """Time histories and other curves."""
+    contours: dict[str, Contour]
+    """Fields over a cross-section, such as its temperature."""
 
 
 class ResponseStudy(VariableStudy):
@@ -49,5 +51,6 @@ class ResponseStudy(VariableStudy):
             outputs={**outputs},
             units=units,
             curves=model.curves(scope),
+            contours=model.contours(scope),
             warnings=model.warnings(scope),
         )

@@ -59,7 +59,10 @@ class Study(Schema):
         It checks each input, then each `Scoped` piece from the inside out, and any study held
         within against that study's own variables. A subclass extends it.
         """
-        joint, nodes = self.declared(), list(_pieces(self, ""))
+        self.check_with(self.declared())
+
+    def check_with(self, joint: Joint) -> None:
+        nodes = list(_pieces(self, ""))
         means, faults = joint.mean_scope(), list[Fault]()
         for pointer, node in nodes:
             try:

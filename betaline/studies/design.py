@@ -1,0 +1,76 @@
+"""The kind `design`."""
+
+from functools import partial
+from typing import Literal
+
+from pydantic import Field
+
+from betaline.errors import AnalysisError, InputError
+from betaline.steps import Steps, together
+from betaline.studies.assessment import Reliability
+from betaline.studies.crossing import ConstantStudy, solve
+from betaline.studies.study import StudyResult
+from betaline.studies.sweep import SweepPoint
+
+
+class DesignResult(Reliability, StudyResult):
+    """The value that gives the target β. pf and the rest are those of the nearest trial."""
+
+    kind: Literal["design"] = "design"
+    """The kind of analysis."""
+    solve_for: str
+    """The constant."""
+    unit: str
+    """Its unit; empty for SI."""
+    value: float
+    """The value that gives `target_beta`, in that unit."""
+    value_interval: tuple[float, float] | None
+    """A 95 % interval on `value`, from the sampling error of β."""
+    target_beta: float
+    """The target."""
+    curve: list[SweepPoint]
+    """Every value that was tried, rising."""
+
+
+class DesignStudy(ConstantStudy):
+    """The value of one constant, such as a section modulus, that gives a target β."""
+
+    kind: Literal["design"]
+    """The kind of analysis."""
+    solve_for: str
+    """The constant in `variables` to solve for."""
+    between: tuple[float, float]
+    """Two values, in its own unit, with β on either side of the target."""
+    target_beta: float = Field(ge=-30, le=30)
+    """The reliability index to reach."""
+
+    def check(self) -> None:
+        if self.between[0] == self.between[1]:
+            raise InputError("`between` needs two different values.", "/between")
+        self.check_range(self.solve_for, "/solve_for", *self.between)
+
+    def steps(self) -> Steps[DesignResult]:
+        trial, target = partial(self.trial, self.solve_for), self.target_beta
+        first, second = yield from together([trial(value) for value in self.between], 0.5)
+        if (first.beta < target) == (second.beta < target):
+            raise AnalysisError(
+                "no_sign_change",
+                f"β − {target:g} has no sign change in `between`: β is {first.beta:.3g} at "
+                f"{self.solve_for} = {first.value:g} and {second.beta:.3g} at {second.value:g}. "
+                "Widen `between`, or look at the curve with a `sweep`.",
+            )
+        crossing = yield from solve(trial, first, second, target)
+        trials = sorted([first, second, *crossing.trials], key=lambda t: t.value)
+        totals = {
+            "evaluations": sum(t.found.evaluations for t in trials),
+            "warnings": crossing.warnings + crossing.last.found.warnings,
+        }
+        return DesignResult(
+            **dict(crossing.last.found) | totals,
+            solve_for=self.solve_for,
+            unit=self.joint.unit_names[self.solve_for],
+            value=crossing.value,
+            value_interval=crossing.interval,
+            target_beta=target,
+            curve=[SweepPoint.of(t) for t in trials],
+        )

@@ -1,0 +1,118 @@
+"""The kind `sweep`."""
+
+from collections import defaultdict
+from functools import partial
+from itertools import pairwise
+from typing import Literal
+
+from pydantic import Field
+
+from betaline.results import Notice, Number, Result, Sensitivity
+from betaline.steps import Steps, together
+from betaline.studies.crossing import ConstantStudy, Trial, solve
+from betaline.studies.study import StudyResult
+
+
+class SweepPoint(Result):
+    """The reliability at one value of the constant."""
+
+    value: float
+    """The constant, in its own unit."""
+    pf: Number
+    """The probability of failure; null if no failure was found."""
+    beta: Number
+    """The reliability index; null where it is infinite."""
+    pf_interval: tuple[float, float] | None
+    """A 95 % interval on pf, if the method has one."""
+    sensitivities: list[Sensitivity]
+    """The random variables, most important first."""
+    design_point: dict[str, Number] | None
+    """The likeliest failure, each variable in its own unit."""
+    warnings: list[Notice]
+    """The warnings at this value."""
+
+    @classmethod
+    def of(cls, trial: Trial) -> "SweepPoint":
+        return cls.model_validate({"value": trial.value, **dict(trial.found)})
+
+
+class SweepResult(StudyResult):
+    """β against one constant."""
+
+    kind: Literal["sweep"] = "sweep"
+    """The kind of analysis."""
+    over: str
+    """The constant."""
+    unit: str
+    """Its unit; empty for SI."""
+    curve: list[SweepPoint]
+    """One point for each of `values`, in their order."""
+    target_beta: Number
+    """The target, if one was given."""
+    crossing: Number
+    """The least value at which β meets `target_beta`, solved for; null if no two neighbouring
+    points lie on either side of it."""
+    crossing_interval: tuple[float, float] | None
+    """A 95 % interval on `crossing`, from the sampling error of β."""
+    evaluations: int
+    """How often g was evaluated in all."""
+    method: str
+    """The method that was used."""
+
+
+class SweepStudy(ConstantStudy):
+    """β against one constant, such as a fire's time or a ground acceleration."""
+
+    kind: Literal["sweep"]
+    """The kind of analysis."""
+    over: str
+    """The constant in `variables` that changes."""
+    values: list[float] = Field(min_length=1, max_length=500)
+    """Its values, in its own unit."""
+    target_beta: float | None = Field(None, ge=-30, le=30)
+    """Solve for the value at which β meets this."""
+
+    def check(self) -> None:
+        self.check_range(self.over, "/over", min(self.values), max(self.values))
+
+    def steps(self) -> Steps[SweepResult]:
+        trial, target = partial(self.trial, self.over), self.target_beta
+        points = yield from together([trial(value) for value in self.values])
+        crossing, notices = None, list[Notice]()
+        if target is not None:
+            ordered = pairwise(sorted(points, key=lambda point: point.value))
+            brackets = [(a, b) for a, b in ordered if (a.beta < target) != (b.beta < target)]
+            if brackets:
+                crossing = yield from solve(trial, *brackets[0], target)
+                notices += crossing.warnings
+            if len(brackets) > 1:
+                message = f"β meets the target {len(brackets)} times. `crossing` is the first."
+                notices.append(Notice(code="several_crossings", message=message))
+        shown = [*points, crossing.last] if crossing else points
+        return SweepResult(
+            over=self.over,
+            unit=self.joint.unit_names[self.over],
+            curve=[SweepPoint.of(point) for point in points],
+            target_beta=target,
+            crossing=crossing.value if crossing else None,
+            crossing_interval=crossing.interval if crossing else None,
+            evaluations=sum(
+                t.found.evaluations for t in points + (crossing.trials if crossing else [])
+            ),
+            method=self.method.type,
+            warnings=notices + self._gathered(shown),
+        )
+
+    def _gathered(self, trials: list[Trial]) -> list[Notice]:
+        """One warning for each code, saying where it holds."""
+        by_code: dict[str, dict[float, str]] = defaultdict(dict)
+        for trial in trials:
+            for notice in trial.found.warnings:
+                by_code[notice.code].setdefault(trial.value, notice.message)
+        notices = []
+        for code, messages in by_code.items():
+            first, *others = (f"{value:.6g}" for value in messages)
+            also = f" The like holds at {', '.join(others)}." if others else ""
+            message = f"At {self.over} = {first}: {next(iter(messages.values()))}{also}"
+            notices.append(Notice(code=code, message=message))
+        return notices
