@@ -1,71 +1,105 @@
-"""What the routes share: the store, the queue, and a way to wait for a job."""
+"""A route's way to jobs and datasets: those of the caller's key, and no others."""
 
 import asyncio
-import contextlib
 import time
-from collections import defaultdict
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
+from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
-from redis import RedisError
-from redis.asyncio import Redis
 
+from service.endings import Endings, pause
+from service.metrics import Metrics
 from service.problems import Refusal
+from workers.connection import connect
+from workers.presence import Presence
 from workers.queue import celery_app
 from workers.record import Record
 from workers.settings import Settings
 from workers.sources import StoredSources
-from workers.store import ENDED_CHANNEL, JobStore, connect
+from workers.store import JobStore
+
+T = TypeVar("T")
+_LARGE_BYTES = 2**15
+
+
+class Resources:
+    """What one gateway holds for all its requests."""
+
+    def __init__(self, settings: Settings) -> None:
+        redis = connect(settings.redis_url)
+        self.settings, self.store, self.queue = settings, JobStore(redis), celery_app(settings)
+        self.presence = Presence(redis, settings.lease_seconds)
+        self.endings = Endings(settings.redis_url)
+        self.metrics = Metrics(self.store, self.presence)
+        self.small_bodies, self.large_bodies = CapacityLimiter(16), CapacityLimiter(1)
 
 
 class Backend:
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self.store = JobStore(connect(settings.redis_url))
-        self.sources = StoredSources(self.store)
-        self.queue = celery_app(settings)
-        self._waiting: dict[str, set[asyncio.Event]] = defaultdict(set)
+    """For one request."""
+
+    def __init__(self, resources: Resources, owner: str) -> None:
+        self._resources, self.owner = resources, owner
+        self.settings, self.store = resources.settings, resources.store
+        self.queue, self.endings = resources.queue, resources.endings
+        self.sources = StoredSources(self.store, owner)
+
+    def sources_of(self, record: Record) -> StoredSources:
+        """With which to read a stored job's request again."""
+        return StoredSources.of(self.store, record)
 
     def job(self, job_id: str) -> Record:
-        record = self.store.get(job_id)
-        if record is None:
-            raise Refusal("not_found", 404, f"There is no analysis {job_id!r}.")
+        return self._own(job_id, self.store.get(job_id))
+
+    def summary(self, job_id: str) -> Record:
+        """The job without its bodies."""
+        return self._own(job_id, next(iter(self.store.summaries([job_id])), None))
+
+    def _own(self, job_id: str, record: Record | None) -> Record:
+        if record is None or record.owner != self.owner:
+            raise Refusal("not_found", 404, f"There is no analysis {job_id[:100]!r}.")
         return record
 
-    async def listen(self) -> None:
-        """Wake those who wait as their jobs end, over one subscription for the whole gateway."""
-        while True:
-            with contextlib.suppress(RedisError, OSError):
-                client = Redis.from_url(self.settings.redis_url, decode_responses=True)
-                async with client, client.pubsub(ignore_subscribe_messages=True) as channel:
-                    await channel.subscribe(ENDED_CHANNEL)
-                    async for message in channel.listen():
-                        for event in self._waiting.get(message["data"], ()):
-                            event.set()
-            await asyncio.sleep(0.5)
+    async def heavy(self, body_bytes: int, work: Callable[[], T]) -> T:
+        """Work on a body, off the event loop.
 
-    async def ended(self, job_id: str, seconds: float) -> None:
-        """Return when the job has ended, or after so many seconds."""
-        deadline, event = time.monotonic() + seconds, asyncio.Event()
-        self._waiting[job_id].add(event)
-        try:
-            # Looking again each second covers an announcement lost while Redis was away.
-            while (left := deadline - time.monotonic()) > 0 and not event.is_set():
-                if not await run_in_threadpool(self.store.is_unfinished, job_id):
-                    return
-                with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(event.wait(), min(left, 1.0))
-        finally:
-            self._waiting[job_id].discard(event)
-            if not self._waiting[job_id]:
-                del self._waiting[job_id]
+        Large bodies go one at a time: more threads would only take the interpreter from the loop,
+        and small requests never queue behind them.
+        """
+        large = body_bytes > _LARGE_BYTES
+        lane = self._resources.large_bodies if large else self._resources.small_bodies
+        return await to_thread.run_sync(work, limiter=lane)
+
+    async def job_within(self, job_id: str, seconds: float) -> Record:
+        """The job once it has ended, or as it stands after so many seconds."""
+        with self.endings.watching(job_id) as ended:
+            record = await run_in_threadpool(self.job, job_id)
+            if record.finished_at or not seconds:
+                return record
+            return await self.awaited(record, ended, seconds)
+
+    async def awaited(self, record: Record, ended: asyncio.Event, seconds: float) -> Record:
+        """As `job_within`, for a job that has been watched since before it was read."""
+        deadline = time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0 and not self.endings.closing:
+            if await pause(ended, min(left, 1.0)):
+                break
+            # Looking each second covers an announcement lost while Redis was away.
+            if (await run_in_threadpool(self.summary, record.id)).finished_at:
+                break
+        return await run_in_threadpool(self.job, record.id)
+
+
+async def _resources(request: Request) -> Resources:
+    resources: Resources = request.app.state.resources
+    return resources
 
 
 async def _backend(request: Request) -> Backend:
-    backend: Backend = request.app.state.backend
-    return backend
+    # Only the guard names an owner, so a route that it leaves open cannot reach any job.
+    return Backend(request.app.state.resources, request.scope["owner"])
 
 
-# A route's way to jobs and datasets.
 Shared = Annotated[Backend, Depends(_backend)]
+Unscoped = Annotated[Resources, Depends(_resources)]

@@ -1,32 +1,40 @@
-"""The FastAPI application."""
+"""The FastAPI application, and the server that runs it."""
 
 import asyncio
+import gc
 import pkgutil
+import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache, partial
 from importlib import import_module
 
+import uvicorn
 from fastapi import FastAPI
 
 from betaline import __version__
 from betaline.analysis import request_adapter
 from betaline.inputs.units import parse_unit
 from service import routes
-from service.backend import Backend
+from service.access import Access
+from service.backend import Resources
+from service.guard import Guard
+from service.metrics import Measured
 from service.openapi import document
 from service.problems import answer_with_problems
+from workers.logs import log_as_json, note
 from workers.settings import Settings
 
 
 def create_app(settings: Settings) -> FastAPI:
-    backend = Backend(settings)
+    resources = Resources(settings)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         request_adapter()  # built now, so that the first request does not wait for them
         parse_unit("m")
-        listener = asyncio.create_task(backend.listen())
+        gc.freeze()  # a full collection of the libraries' objects would stall every request
+        listener = asyncio.create_task(resources.endings.listen())
         yield
         listener.cancel()
 
@@ -38,9 +46,40 @@ def create_app(settings: Settings) -> FastAPI:
         docs_url=None,  # FastAPI's own pages load from the internet
         redoc_url=None,
     )
-    app.state.backend = backend
+    app.state.resources = resources
+    app.add_middleware(Guard, settings=settings, access=Access(settings))
+    app.add_middleware(Measured, metrics=resources.metrics)
     answer_with_problems(app)
     for module in pkgutil.iter_modules(routes.__path__):
         app.include_router(import_module(f"service.routes.{module.name}").router)
     app.openapi = cache(partial(document, app))  # type: ignore[method-assign]
     return app
+
+
+def listen(settings: Settings, host: str, port: int) -> None:
+    """Answer until a signal comes, and then finish the requests in hand."""
+    log_as_json(settings.log_level)
+    app = create_app(settings)
+
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().startup(sockets)
+            note("gateway_ready", host=host, port=port)
+
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            app.state.resources.endings.close()
+            await super().shutdown(sockets)
+            note("gateway_stopped")
+
+    config = uvicorn.Config(
+        app,
+        host=host,
+        port=port,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        ws="none",
+        timeout_keep_alive=75,  # longer than clients and proxies keep an idle connection
+        timeout_graceful_shutdown=10,
+    )
+    Server(config).run()

@@ -8,6 +8,8 @@ from fastapi.openapi.utils import get_openapi
 
 from betaline.analysis import request_adapter
 from service.examples import examples
+from service.guard import needs_key
+from service.problems import documented
 
 
 def document(app: FastAPI) -> dict[str, Any]:
@@ -33,7 +35,27 @@ def document(app: FastAPI) -> dict[str, Any]:
             }
         },
     }
+    _add_guard(described)
     return described
+
+
+def _add_guard(described: dict[str, Any]) -> None:
+    """What `service.guard` asks and answers, before any route."""
+    described["components"]["securitySchemes"] = {
+        "key": {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "One of BETALINE_API_KEYS. A service that has no keys asks for none.",
+        }
+    }
+    for path, operations in described["paths"].items():
+        for operation in operations.values():
+            statuses = [403, 413]
+            if needs_key(path):
+                operation["security"] = [{"key": []}, {}]
+                statuses += [401, 429]
+            refusals = {str(status): reply for status, reply in documented(*statuses).items()}
+            operation["responses"] = dict(sorted((refusals | operation["responses"]).items()))
 
 
 if __name__ == "__main__":

@@ -6,23 +6,19 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from kombu.exceptions import OperationalError
 from redis import RedisError
+from redis.exceptions import OutOfMemoryError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from betaline.errors import AnalysisError, Fault, InputError
 from betaline.jobs import Problem
+from service.refusal import Refusal
+from workers.record import NewerFormatError
+
+__all__ = ["Refusal", "answer_with_problems", "documented", "problem_reply"]
 
 MEDIA_TYPE = "application/problem+json"
-
-
-class Refusal(Exception):
-    def __init__(
-        self, code: str, status: int, detail: str, headers: Mapping[str, str] | None = None
-    ) -> None:
-        super().__init__(detail)
-        self.problem = Problem.of(code, status, detail)
-        self.headers = headers
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -34,7 +30,7 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 def _refusal(error: Exception) -> tuple[Problem, Mapping[str, str] | None]:
     match error:
         case Refusal():
-            return error.problem, error.headers
+            return Problem.of(error.code, error.status, error.detail), error.headers
         case InputError() | AnalysisError():
             return Problem.of_error(error), None
         case RequestValidationError():
@@ -45,18 +41,32 @@ def _refusal(error: Exception) -> tuple[Problem, Mapping[str, str] | None]:
         case HTTPException():
             code = HTTPStatus(error.status_code).name.lower()
             return Problem.of(code, error.status_code, error.detail), error.headers
-        case RedisError() | OperationalError():
-            detail = "Redis cannot be reached or cannot store more. Try again shortly."
+        case ClientDisconnect():
+            return Problem.of("incomplete_body", 400, "The body was cut short."), None
+        case NewerFormatError():
+            return Problem.of("newer_format", 503, str(error)), {"Retry-After": "60"}
+        case OutOfMemoryError():
+            detail = (
+                "Redis is full, so nothing was stored. Delete old jobs, or give it more memory."
+            )
+            return Problem.of("store_full", 503, detail), {"Retry-After": "30"}
+        case RedisError():
+            detail = "Redis cannot be reached. Try again shortly."
             return Problem.of("unavailable", 503, detail), {"Retry-After": "5"}
     return Problem.of("internal_error", 500, "The gateway met an internal fault."), None
 
 
-async def send_problem(_: Request, error: Exception) -> Response:
+def problem_reply(error: Exception) -> Response:
     problem, headers = _refusal(error)
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
 
 
 def answer_with_problems(app: FastAPI) -> None:
-    expected = (Refusal, InputError, AnalysisError, RequestValidationError, HTTPException)
-    for kind in (*expected, RedisError, OperationalError, Exception):
-        app.add_exception_handler(kind, send_problem)
+    async def handle(_: Request, error: Exception) -> Response:
+        return problem_reply(error)
+
+    for kind in (
+        Refusal, InputError, AnalysisError, RequestValidationError, HTTPException,
+        ClientDisconnect, NewerFormatError, RedisError, Exception,
+    ):  # fmt: skip
+        app.add_exception_handler(kind, handle)

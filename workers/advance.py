@@ -16,66 +16,126 @@ from redis import RedisError
 from betaline.analysis import parse_request
 from betaline.errors import AnalysisError, InputError
 from betaline.jobs import Problem
-from betaline.steps import PART_SECONDS, Run
+from betaline.steps import Run
+from workers.connection import connect
+from workers.heartbeat import Heartbeat
+from workers.logs import note
+from workers.presence import Presence
+from workers.release import on_this_release, release_of, this_release
+from workers.settings import Settings
 from workers.sources import StoredSources
 from workers.store import JobStore
+from workers.turns import Opening, Turn, Turns
 
-log = logging.getLogger(__name__)
 _REMEMBERED_JOBS = 8
+# A turn takes no further part after this long.
+_TURN_SECONDS = 0.1
 
 
 class Advancer:
-    def __init__(self, store: JobStore, enqueue: Callable[[str], None]) -> None:
-        self._store, self._enqueue = store, enqueue
+    def __init__(self, settings: Settings, enqueue: Callable[[str, str | None], None]) -> None:
+        # Patient, so that a part finished while Redis restarts is still kept.
+        redis = connect(settings.redis_url, patience=settings.lease_seconds)
+        self._store, self._turns = JobStore(redis), Turns(redis, settings.lease_seconds)
+        self._presence = Presence(redis, settings.lease_seconds)
+        self._heartbeat, self._enqueue = Heartbeat(settings), enqueue
+        self._release = this_release()
         self._runs: OrderedDict[str, Run[Any]] = OrderedDict()  # spares a replay for each part
 
-    def __call__(self, job_id: str) -> None:
+    def __call__(self, turn: Turn, ticket: str) -> None:
         try:
-            self._advance(job_id)
+            if opening := self._turns.begin(turn, ticket):
+                with self._heartbeat.during(turn):
+                    self._take(turn, opening)
+        except RedisError as error:
+            # The lease will lapse, and the sweeper takes it from there.
+            note("turn_abandoned", logging.WARNING, job_id=turn.job_id, cause=type(error).__name__)
+
+    def _take(self, turn: Turn, opening: Opening) -> None:
+        if opening.first:
+            note("job_started", job_id=turn.job_id)
+        if release_of(opening.provenance) != self._release:
+            self._change_release(turn, opening)
+            return
+        try:
+            if run := self._run_of(turn.job_id, opening.kept):
+                self._advance(turn, run, opening)
+            return
         except RedisError:
-            self._runs.pop(job_id, None)
             raise
         except (AnalysisError, InputError) as error:
-            self._fail(job_id, Problem.of_error(error))
+            problem = Problem.of_error(error)
         except Exception as error:
-            log.exception("Job %s failed unexpectedly", job_id)
+            note("internal_error", logging.ERROR, job_id=turn.job_id)
             detail = f"The analysis stopped on an internal fault: {type(error).__name__}: {error}"
-            self._fail(job_id, Problem.of("internal_error", 500, detail))
+            problem = Problem.of("internal_error", 500, detail)
+        self._runs.pop(turn.job_id, None)
+        self._store.end(turn.job_id, "failed", error=problem.model_dump_json())
 
-    def _fail(self, job_id: str, problem: Problem) -> None:
-        self._runs.pop(job_id, None)
-        self._store.end(job_id, "failed", error=problem.model_dump_json())
+    def _change_release(self, turn: Turn, opening: Opening) -> None:
+        """Two releases may split a job differently, so their parts must never be merged."""
+        if release_of(opening.provenance) in self._presence.workers().values():
+            time.sleep(_TURN_SECONDS)
+            ticket = self._turns.pass_on(turn)
+        else:
+            note("job_restarted", job_id=turn.job_id, cause="another release")
+            ticket = self._turns.restart(turn, on_this_release(opening.provenance))
+        self._enqueue(turn.job_id, ticket)
 
-    def _run_of(self, job_id: str) -> Run[Any] | None:
-        if job_id not in self._runs:
+    def _run_of(self, job_id: str, kept: int) -> Run[Any] | None:
+        run = self._runs.pop(job_id, None)
+        if run is None or not run.pending or run.pending.start > kept:
             record = self._store.get(job_id)
             if record is None or record.finished_at:
                 return None
-            study = parse_request(json.loads(record.request), StoredSources(self._store))
-            self._runs[job_id] = Run(study.steps())
-            if len(self._runs) > _REMEMBERED_JOBS:
-                self._runs.popitem(last=False)
-        self._runs.move_to_end(job_id)
-        return self._runs[job_id]
+            sources = StoredSources.of(self._store, record)
+            run = Run(parse_request(json.loads(record.request), sources).steps())
+        self._runs[job_id] = run
+        if len(self._runs) > _REMEMBERED_JOBS:
+            self._runs.popitem(last=False)
+        return run
 
-    def _advance(self, job_id: str) -> None:
-        run, store = self._run_of(job_id), self._store
-        turn_ends = time.monotonic() + PART_SECONDS
-        while run is not None:
-            while run.pending and (outputs := store.outputs(job_id, run.pending)):
+    def _advance(self, turn: Turn, run: Run[Any], opening: Opening) -> None:
+        job_id, turns = turn.job_id, self._turns
+        deadline = time.monotonic() + _TURN_SECONDS
+        kept = self._sprint(turn, run, deadline) if opening.first else opening.kept
+        worked = False
+        while kept is not None:
+            while run.pending and kept >= run.pending.stop:
+                outputs = turns.outputs(job_id, run.pending)
+                if outputs is None:  # the job has ended
+                    return
                 run.advance(outputs)
             if not run.pending:
                 del self._runs[job_id]
-                store.end(job_id, "succeeded", result=run.answer.model_dump_json(), progress="1")
+                result = run.answer.model_dump_json()
+                self._store.end(job_id, "succeeded", result=result, progress="1")
                 return
-            if time.monotonic() > turn_ends:
-                self._enqueue(job_id)
+            if worked and time.monotonic() > deadline:
+                self._enqueue(job_id, turns.leave(turn, run.pending))
                 return
-            index = store.claim(job_id, run.pending)
-            if index is None:
+            claim = turns.claim(turn, run.pending)
+            if claim is None:
                 return
-            if index + 1 < run.pending.stop:
-                self._enqueue(job_id)
-            span = run.progress(0), run.progress(len(run.pending))
-            if not store.keep(job_id, index, run.run(index), run.pending, span):
-                return
+            self._enqueue(job_id, claim.ticket)
+            output, worked = run.run(claim.part), True
+            kept = turns.keep(turn, {claim.part: output}, run.pending, _span(run))
+            note("part_done", logging.DEBUG, job_id=job_id, part=claim.part)
+
+    def _sprint(self, turn: Turn, run: Run[Any], deadline: float) -> int | None:
+        """Run the leading stages of one part each from memory. Gives the count of stored parts.
+
+        Nothing could share them, and a small analysis then ends without storing any part.
+        """
+        outputs: dict[int, str] = {}
+        while len(run.pending) == 1:
+            stage, span = run.pending, _span(run)
+            outputs[stage.start] = run.run(stage.start)
+            if time.monotonic() > deadline:
+                break
+            run.advance([outputs[stage.start]])
+        return self._turns.keep(turn, outputs, stage, span) if outputs and run.pending else 0
+
+
+def _span(run: Run[Any]) -> tuple[float, float]:
+    return run.progress(0), run.progress(len(run.pending))

@@ -1,32 +1,65 @@
-"""What a request's references lead to on a service."""
+"""What a request's references lead to on a service: one owner's datasets and analyses."""
 
 import json
 from typing import Any
 
+from redis.exceptions import OutOfMemoryError
+
 from betaline.errors import InputError
+from workers.layout import FULL
+from workers.record import FORMAT, Record, check_format
 from workers.store import JobStore
+
+DATASETS = "betaline:dataset:"
+_KEEP = f"""{FULL}
+if redis.call('EXISTS', KEYS[1]) == 1 then return 0 end
+if full() then return false end
+redis.call('HSET', KEYS[1], 'format', ARGV[1], 'content', ARGV[2])
+return 1
+"""
 
 
 class StoredSources:
-    def __init__(self, store: JobStore) -> None:
-        self._store = store
+    """It notes what it is asked for. A job keeps that note, and so outlives the jobs it names."""
+
+    def __init__(self, store: JobStore, owner: str, cited: str = "{}") -> None:
+        self._store, self._owner = store, owner
+        noted = json.loads(cited)
+        self._datasets: set[str] = set(noted.get("datasets", ()))
+        self._results: dict[str, Any] = noted.get("results", {})
+
+    @classmethod
+    def of(cls, store: JobStore, record: Record) -> "StoredSources":
+        return cls(store, record.owner, record.cited)
+
+    @property
+    def cited(self) -> str:
+        noted = {"datasets": sorted(self._datasets), "results": self._results}
+        return json.dumps({k: v for k, v in noted.items() if v}, separators=(",", ":"))
 
     def keep_dataset(self, dataset_id: str, dataset: dict[str, Any]) -> bool:
         """Store a dataset under the id made from its content, and say whether it is new."""
-        key = f"betaline:dataset:{dataset_id}"
-        return bool(self._store.redis.set(key, json.dumps(dataset), nx=True))
+        key = f"{DATASETS}{self._owner}:{dataset_id}"
+        new = self._store.redis.eval(_KEEP, 1, key, FORMAT, json.dumps(dataset))
+        if new is None:
+            raise OutOfMemoryError("Redis is full.")
+        return bool(new)
 
     def dataset(self, dataset_id: str) -> dict[str, Any]:
-        stored = self._store.redis.get(f"betaline:dataset:{dataset_id}")
-        if stored is None:
+        stored = self._store.redis.hgetall(f"{DATASETS}{self._owner}:{dataset_id}")
+        if not stored:
             raise InputError(f"There is no dataset {dataset_id!r}. Upload it to /v1/datasets.")
-        return dict(json.loads(stored))
+        check_format(stored["format"], f"Dataset {dataset_id}")
+        self._datasets.add(dataset_id)
+        return dict(json.loads(stored["content"]))
 
     def result(self, analysis_id: str) -> dict[str, Any]:
-        record = self._store.get(analysis_id)
-        if record is None or record.status != "succeeded":
-            raise InputError(f"There is no analysis {analysis_id!r} that has succeeded.")
-        return dict(json.loads(record.result))
+        if analysis_id not in self._results:
+            record = self._store.get(analysis_id)
+            if record is None or record.owner != self._owner or record.status != "succeeded":
+                raise InputError(f"There is no analysis {analysis_id!r} that has succeeded.")
+            self._results[analysis_id] = json.loads(record.result)
+        return dict(self._results[analysis_id])
 
     def file(self, path: str) -> bytes:
         raise InputError("The service reads no files. Upload it to /v1/datasets, and give its id.")

@@ -1,165 +1,173 @@
-"""Jobs and their parts in Redis. Each change of state is one atomic script."""
+"""Jobs in Redis. Each change of state is one atomic script."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
-from redis import Redis
+from redis.exceptions import OutOfMemoryError
 
-from betaline.jobs import UNFINISHED, Status
-from workers.record import Record
+from workers.layout import CLOCK, FULL, PRELUDE
+from workers.logs import note
+from workers.record import Record, now
 
-ENDED_CHANNEL = "betaline:ended"
 _SUMMARY = (
-    "id", "kind", "title", "labels", "created_at", "status", "progress", "started_at",
+    "id", "kind", "title", "labels", "created_at", "owner", "status", "progress", "started_at",
     "finished_at", "format",
 )  # fmt: skip
 
-_PRELUDE = """
-local job, parts = 'betaline:job:' .. ARGV[1], 'betaline:parts:' .. ARGV[1]
-local status = redis.call('HGET', job, 'status')
-local live = status == 'queued' or status == 'running'
-local function move(to)
-  redis.call('ZREM', 'betaline:index:status:' .. status, ARGV[1])
-  redis.call('ZADD', 'betaline:index:status:' .. to, redis.call('HGET', job, 'number'), ARGV[1])
-  redis.call('HSET', job, 'status', to)
+_CREATE = f"""{FULL}
+if status then return {{id}} end
+local record, key, most = cjson.decode(ARGV[2]), ARGV[3], tonumber(ARGV[4])
+owner = record.owner
+local earlier = key ~= '' and redis.call('GET', key)
+-- An imported job has its number already, and is stored even if its key is taken here.
+if earlier and record.number == '' then return {{earlier}} end
+local index = 'betaline:index:' .. owner .. ':'
+local unfinished =
+  redis.call('ZCARD', index .. 'status:queued') + redis.call('ZCARD', index .. 'status:running')
+if most > 0 and unfinished >= most then return 'crowded' end
+if full() then return 'full' end
+local number = tonumber(record.number) or now
+while redis.call('ZCOUNT', index .. 'all', text(number), text(number)) > 0 do
+  number = number + 1
 end
+record.number, record.indexes = text(number), ARGV[5]
+if key ~= '' and not earlier then record.key = key; redis.call('SET', key, id) end
+for field, value in pairs(record) do redis.call('HSET', job, field, value) end
+redis.call('HSET', job, unpack(ARGV, 6))
+for _, name in ipairs(cjson.decode(ARGV[5])) do redis.call('ZADD', name, record.number, id) end
+move(record.status)
+if record.finished_at == '' then return {{id, offer()}} end
+redis.call('ZADD', 'betaline:finished', text(now), id)
+return {{id}}
 """
-_CREATE = """
-local earlier = ARGV[2] ~= '' and redis.call('GET', ARGV[2])
-if earlier then return earlier end
-local number = redis.call('INCR', 'betaline:number')
-redis.call('HSET', job, 'number', number, 'key', ARGV[2], 'indexes', ARGV[3], unpack(ARGV, 4))
-for _, index in ipairs(cjson.decode(ARGV[3])) do redis.call('ZADD', index, number, ARGV[1]) end
-if ARGV[2] ~= '' then redis.call('SET', ARGV[2], ARGV[1]) end
-return ARGV[1]
-"""
-_CLAIM = """
-if not live then return false end
-if status == 'queued' then move('running'); redis.call('HSET', job, 'started_at', ARGV[4]) end
-local index = math.max(tonumber(redis.call('HGET', job, 'next') or 0), tonumber(ARGV[2]))
-if index >= tonumber(ARGV[3]) then return false end
-redis.call('HSET', job, 'next', index + 1)
-return index
-"""
-_KEEP = """
-if not live then return false end
-redis.call('HSETNX', parts, ARGV[2], ARGV[3])
-local kept = redis.call('HLEN', parts)
-local progress = ARGV[5] + ARGV[6] * (kept - ARGV[4])
-if progress > tonumber(redis.call('HGET', job, 'progress')) then
-  redis.call('HSET', job, 'progress', progress)
-end
-return kept
-"""
-_END = f"""
+_END = """
 if not live then return false end
 move(ARGV[2])
 redis.call('HSET', job, unpack(ARGV, 3))
-redis.call('UNLINK', parts)
-redis.call('PUBLISH', '{ENDED_CHANNEL}', ARGV[1])
+redis.call('ZADD', 'betaline:finished', text(now), id)
+count('ended:' .. ARGV[2], 1)
+stop()
 return true
 """
-_DELETE = f"""
+_DELETE = """
 if not status then return false end
 local indexes, key = unpack(redis.call('HMGET', job, 'indexes', 'key'))
-for _, index in ipairs(cjson.decode(indexes)) do redis.call('ZREM', index, ARGV[1]) end
-redis.call('ZREM', 'betaline:index:status:' .. status, ARGV[1])
-redis.call('UNLINK', job, parts, key)
-redis.call('PUBLISH', '{ENDED_CHANNEL}', ARGV[1])
+for _, index in ipairs(cjson.decode(indexes)) do redis.call('ZREM', index, id) end
+move(false)
+redis.call('ZREM', 'betaline:finished', id)
+redis.call('UNLINK', job, key or job)
+stop()
 return true
+"""
+_OLD = f"""{CLOCK}
+return redis.call('ZRANGE', 'betaline:finished', 0, text(now - ARGV[1] * 1e6), 'BYSCORE',
+  'LIMIT', 0, 500)
 """
 
 
-def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+class CrowdedError(Exception):
+    """The owner has as many unfinished jobs as are allowed."""
 
 
-def connect(url: str) -> Any:
-    return Redis.from_url(url, decode_responses=True, socket_timeout=10, socket_connect_timeout=3)
+class Stored(NamedTuple):
+    id: str  # the job's own, or that of an earlier job with its idempotency key
+    ticket: str | None = None  # for the job's first message, if one is due
 
 
-def _indexes(status: str | None, kind: str | None, labels: list[str]) -> list[str]:
+def _indexes(owner: str, status: str | None, kind: str | None, labels: Sequence[str]) -> list[str]:
     names = ["all", *(f"label:{label}" for label in labels)]
     names += [f"{name}:{value}" for name, value in (("status", status), ("kind", kind)) if value]
-    return [f"betaline:index:{name}" for name in names]
+    return [f"betaline:index:{owner}:{name}" for name in names]
+
+
+def _key(owner: str, idempotency_key: str) -> str:
+    return f"betaline:key:{owner}:{idempotency_key}"
 
 
 class JobStore:
     def __init__(self, redis: Any) -> None:
         self.redis = redis
-        self._create, self._claim, self._keep, self._end, self._delete = (
-            redis.register_script(_PRELUDE + body)
-            for body in (_CREATE, _CLAIM, _KEEP, _END, _DELETE)
+        self._create, self._end, self._delete = (
+            redis.register_script(PRELUDE + body) for body in (_CREATE, _END, _DELETE)
         )
+        self._old = redis.register_script(_OLD)
 
-    def create(self, record: Record, idempotency_key: str | None) -> str:
-        """Store a job and give its id, or give the id of the job that already has this key."""
+    def create(self, record: Record, most_unfinished: int = 0) -> Stored:
+        """Store a job, unless it is there already under its id or its idempotency key."""
         labels = [f"{key}:{value}" for key, value in json.loads(record.labels).items()]
-        indexes = json.dumps(_indexes(record.status, record.kind, labels))
-        key = f"betaline:key:{idempotency_key}" if idempotency_key else ""
-        fields = [text for pair in asdict(record).items() for text in pair]
-        return str(self._create(args=[record.id, key, indexes, *fields]))
+        indexes = json.dumps(_indexes(record.owner, None, record.kind, labels))
+        key = record.idempotency_key and _key(record.owner, record.idempotency_key)
+        fields = asdict(record)
+        # These can be megabytes, which Lua need not decode.
+        bodies = [text for n in ("request", "result", "cited") for text in (n, fields.pop(n))]
+        reply = self._create(
+            args=[record.id, json.dumps(fields), key, most_unfinished, indexes, *bodies]
+        )
+        if reply == "crowded":
+            raise CrowdedError
+        if reply == "full":
+            raise OutOfMemoryError("Redis is full.")
+        return Stored(*reply)
+
+    def keyed(self, owner: str, idempotency_key: str) -> str | None:
+        job_id: str | None = self.redis.get(_key(owner, idempotency_key))
+        return job_id
 
     def get(self, job_id: str) -> Record | None:
         stored = self.redis.hgetall(f"betaline:job:{job_id}")
         return Record.load(stored) if stored else None
 
-    def is_unfinished(self, job_id: str) -> bool:
-        return self.redis.hget(f"betaline:job:{job_id}", "status") in UNFINISHED
+    def summaries(self, job_ids: Sequence[str]) -> list[Record]:
+        """Those of these jobs that exist, without their bodies."""
+        with self.redis.pipeline(transaction=False) as pipeline:
+            for job_id in job_ids:
+                pipeline.hmget(f"betaline:job:{job_id}", _SUMMARY)
+            rows = [dict(zip(_SUMMARY, row, strict=True)) for row in pipeline.execute() if row[0]]
+        return [Record.load(row | {"request": "null", "provenance": "null"}) for row in rows]
 
     def page(
-        self, size: int, before: int | None, status: str | None, kind: str | None, labels: list[str]
+        self,
+        owner: str,
+        size: int,
+        before: int | None = None,
+        status: str | None = None,
+        kind: str | None = None,
+        labels: Sequence[str] = (),
     ) -> tuple[list[Record], int | None]:
         """Matching jobs, newest first and without their bodies, and the cursor for more."""
-        indexes = sorted(_indexes(status, kind, labels), key=self.redis.zcard)
+        indexes = _indexes(owner, status, kind, labels)
+        indexes = sorted(indexes[1:], key=self.redis.zcard) or indexes
         found: list[tuple[str, float]] = []
-        top = f"({before}" if before else "+inf"
+        top, step = f"({before}" if before else "+inf", size + 1
         while len(found) <= size:
-            batch = self.redis.zrevrangebyscore(indexes[0], top, 0, 0, size + 1, withscores=True)
+            batch = self.redis.zrevrangebyscore(indexes[0], top, 0, 0, step, withscores=True)
             if not batch:
                 break
-            top = f"({int(batch[-1][1])}"
+            top, step = f"({int(batch[-1][1])}", min(4 * step, 2000)
             for index in indexes[1:]:
                 held = self.redis.zmscore(index, [job_id for job_id, _ in batch]) if batch else []
                 batch = [entry for entry, score in zip(batch, held, strict=True) if score]
             found += batch
-        with self.redis.pipeline(transaction=False) as pipeline:
-            for job_id, _ in found[:size]:
-                pipeline.hmget(f"betaline:job:{job_id}", _SUMMARY)
-            rows = [dict(zip(_SUMMARY, row, strict=True)) for row in pipeline.execute() if row[0]]
-        records = [Record.load(row | {"request": "null", "provenance": "null"}) for row in rows]
+        records = self.summaries([job_id for job_id, _ in found[:size]])
         return records, int(found[size - 1][1]) if len(found) > size else None
 
-    def claim(self, job_id: str, parts: range) -> int | None:
-        """One of these parts that no worker has yet, if the job still wants it."""
-        index: int | None = self._claim(args=[job_id, parts.start, parts.stop, now()])
-        return index
-
-    def keep(
-        self, job_id: str, index: int, output: str, stage: range, span: tuple[float, float]
-    ) -> bool:
-        """Store a part's output, and say whether its stage is now complete.
-
-        `span` is the job's progress before the stage and after it.
-        """
-        each = (span[1] - span[0]) / len(stage)
-        kept = self._keep(args=[job_id, index, output, stage.start, span[0], each])
-        return bool(kept and kept >= stage.stop)
-
-    def outputs(self, job_id: str, stage: range) -> list[str] | None:
-        """The outputs of a stage, once they are all there."""
-        key = f"betaline:parts:{job_id}"
-        outputs: list[Any] = (
-            self.redis.hmget(key, list(stage)) if self.redis.hlen(key) >= stage.stop else [None]
-        )
-        return None if None in outputs else outputs
-
-    def end(self, job_id: str, status: Status, **fields: str) -> bool:
+    def end(self, job_id: str, status: str, **fields: str) -> bool:
         """End an unfinished job. The first end stands."""
         texts = [text for pair in (fields | {"finished_at": now()}).items() for text in pair]
-        return bool(self._end(args=[job_id, status, *texts]))
+        ended = bool(self._end(args=[job_id, status, *texts]))
+        if ended:
+            cause = {"problem": json.loads(fields["error"])["type"]} if "error" in fields else {}
+            note(f"job_{status}", job_id=job_id, **cause)
+        return ended
 
     def delete(self, job_id: str) -> bool:
         return bool(self._delete(args=[job_id]))
+
+    def ended_before(self, seconds: float) -> list[str]:
+        """Some of the jobs that ended, or were imported, more than so many seconds ago."""
+        return list(self._old(args=[seconds]))
+
+    def counts(self) -> dict[str, int]:
+        return {name: int(value) for name, value in self.redis.hgetall("betaline:counts").items()}

@@ -9,8 +9,17 @@ import typer
 app = typer.Typer()
 
 Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")]
+Host = Annotated[
+    str, typer.Option(help="The address to listen on. Beyond loopback it needs BETALINE_API_KEYS.")
+]
+Anonymous = Annotated[
+    bool,
+    typer.Option(
+        "--allow-anonymous", help="Listen beyond loopback with no key, open to all who reach it."
+    ),
+]
 Processes = Annotated[int, typer.Option(min=1, help="Worker processes.", show_default="one a core")]
-CORES = os.cpu_count() or 1
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @app.command()
@@ -18,35 +27,49 @@ def serve(
     port: Port = 8000,
     data_dir: Annotated[Path, typer.Option(help="Where jobs are kept.")] = Path("betaline-data"),
     workers: Processes = CORES,
+    host: Host = "127.0.0.1",
+    allow_anonymous: Anonymous = False,
 ) -> None:
-    """Run the gateway, the workers and an embedded Redis together, on loopback."""
+    """Run the gateway, the workers and an embedded Redis together."""
     from service import stack
+    from service.children import StackError
+    from service.environment import settings_to_listen
 
     try:
-        stack.serve(port, data_dir, workers)
-    except (stack.StackError, OSError) as error:
+        stack.serve(settings_to_listen(host, allow_anonymous), host, port, data_dir, workers)
+    except (StackError, OSError) as error:
         raise SystemExit(str(error)) from None
 
 
 @app.command()
 def gateway(
-    port: Port = 8000,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Port = 8000, host: Host = "127.0.0.1", allow_anonymous: Anonymous = False
 ) -> None:
     """Run the HTTP gateway alone, against BETALINE_REDIS_URL."""
-    import uvicorn
+    from service.environment import settings_to_listen
 
-    from service.gateway import create_app
-    from workers.settings import Settings
+    settings = settings_to_listen(host, allow_anonymous)
+    from service.gateway import listen
 
-    application = create_app(Settings())
-    uvicorn.run(application, host=host, port=port, log_level="warning", timeout_graceful_shutdown=5)
+    listen(settings, host, port)
 
 
 @app.command()
-def worker(concurrency: Processes = CORES) -> None:
+def worker(
+    concurrency: Processes = CORES,
+    check: Annotated[
+        bool,
+        typer.Option("--check", help="Start none: only say whether this host has a live worker."),
+    ] = False,
+) -> None:
     """Run Celery workers alone, against BETALINE_REDIS_URL."""
-    from workers.settings import Settings
+    from service.environment import read_settings
+
+    settings = read_settings()
+    if check:
+        from workers.presence import trouble_here
+
+        raise SystemExit(trouble_here(settings))
     from workers.worker import work
 
-    work(Settings(), concurrency)
+    work(settings, concurrency)

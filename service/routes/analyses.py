@@ -1,25 +1,26 @@
 """Submit, read, wait for, list, cancel and delete analyses."""
 
+import contextlib
 import json
 import re
 import uuid
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, StreamingResponse
+from redis import RedisError
 
-from betaline.analysis import parse_request
-from betaline.jobs import Job, JobPage, Provenance, Status
-from betaline.parsing import read_json
+from betaline.jobs import Job, JobPage, Status
 from betaline.results import Result
-from service import views
-from service.backend import Backend, Shared
+from service import submission, views
+from service.backend import Shared
+from service.endings import pause
 from service.problems import Refusal, documented
-from workers.queue import enqueue
+from workers.logs import note
 from workers.record import Record
-from workers.store import now
 
 MAX_WAIT_SECONDS = 300
 
@@ -51,32 +52,6 @@ def _reply(record: Record, status: int = 200) -> Response:
     return Response(views.whole(record), status, headers, "application/json")
 
 
-def _validated(backend: Backend, body: bytes) -> Record:
-    data = read_json(body)
-    study = parse_request(data, backend.sources)
-    return Record(
-        id=uuid.uuid4().hex,
-        kind=dict(study)["kind"],
-        title=json.dumps(study.title),
-        labels=json.dumps(study.labels),
-        request=json.dumps(data, separators=(",", ":")),
-        provenance=Provenance.of(data, study.seed).model_dump_json(),
-        created_at=now(),
-    )
-
-
-def _accept(backend: Backend, body: bytes, key: str | None) -> str:
-    record = _validated(backend, body)
-    job_id = backend.store.create(record, key)
-    if job_id == record.id:
-        enqueue(backend.queue, job_id)
-    elif json.loads(backend.job(job_id).request) != json.loads(record.request):
-        raise Refusal(
-            "idempotency_key_reused", 422, "This Idempotency-Key came with another request before."
-        )
-    return job_id
-
-
 @router.post(
     "",
     status_code=202,
@@ -85,6 +60,7 @@ def _accept(backend: Backend, body: bytes, key: str | None) -> str:
     responses={
         200: {"model": Validated, "description": "A dry run found nothing wrong."},
         201: {"model": Job, "description": "The job ended within `Prefer: wait`."},
+        **documented(404),
     },
 )
 async def submit(
@@ -97,14 +73,20 @@ async def submit(
     dry_run: Annotated[bool, Query(description="Only validate.")] = False,
 ) -> Response:
     """Validate a request, store it and queue it."""
-    body = await request.body()
+    body, job_id, seconds = await request.body(), uuid.uuid4().hex, _wait(prefer)
     if dry_run:
-        await run_in_threadpool(_validated, backend, body)
+        await backend.heavy(len(body), partial(submission.validated, backend, body, job_id))
         return JSONResponse(Validated().model_dump())
-    job_id = await run_in_threadpool(_accept, backend, body, idempotency_key)
-    await backend.ended(job_id, _wait(prefer))
-    record = await run_in_threadpool(backend.job, job_id)
-    return _reply(record, 201 if record.finished_at and _wait(prefer) else 202)
+    accept = partial(submission.accept, backend, body, job_id, idempotency_key or "")
+    with backend.endings.watching(job_id) as ended:
+        record = await backend.heavy(len(body), accept)
+        # The job is safe by now. To answer 503 would invite the caller to send it again.
+        with contextlib.suppress(RedisError):
+            if seconds and record.id == job_id:
+                record = await backend.awaited(record, ended, seconds)
+            elif seconds:
+                record = await backend.job_within(record.id, seconds)
+    return _reply(record, 201 if record.finished_at and seconds else 202)
 
 
 @router.get("", response_model=JobPage)
@@ -118,11 +100,12 @@ def list_analyses(
     ] = None,
     limit: Annotated[int, Query(ge=1, le=500, description="Jobs on a page.")] = 50,
     cursor: Annotated[
-        str | None, Query(pattern="^[0-9]{1,15}$", description="The last page's `next_cursor`.")
+        str | None, Query(pattern="^[0-9]{1,16}$", description="The last page's `next_cursor`.")
     ] = None,
 ) -> Response:
     """List analyses, newest first."""
-    records, more = backend.store.page(limit, int(cursor or 0), status, kind, label or [])
+    before, labels = int(cursor or 0), label or []
+    records, more = backend.store.page(backend.owner, limit, before, status, kind, labels)
     items = [views.summary(record) for record in records]
     return JSONResponse({"items": items, "next_cursor": str(more) if more else None})
 
@@ -130,8 +113,7 @@ def list_analyses(
 @router.get("/{id}", response_model=Job, responses=documented(404))
 async def read(id: JobId, backend: Shared, prefer: Prefer = "") -> Response:
     """Read a job, with its result once it has one."""
-    await backend.ended(id, _wait(prefer))
-    return _reply(await run_in_threadpool(backend.job, id))
+    return _reply(await backend.job_within(id, _wait(prefer)))
 
 
 @router.get(
@@ -144,30 +126,30 @@ async def events(id: JobId, backend: Shared) -> Response:
 
     Each event's data is the job without its request and result.
     """
-    first = await run_in_threadpool(backend.job, id)
+    first = await run_in_threadpool(backend.summary, id)
 
     async def stream() -> AsyncIterator[str]:
-        record: Record | None = first
-        sent = ""
-        while record is not None:
-            name = "end" if record.finished_at else "progress"
-            event = f"event: {name}\ndata: {json.dumps(views.summary(record))}\n\n"
-            yield event if event != sent else ":\n\n"
-            if record.finished_at:
-                return
-            sent = event
-            await backend.ended(id, 0.25)
-            record = await run_in_threadpool(backend.store.get, id)
+        record, sent = first, ""
+        # A stream that stops without `end` tells its reader to ask again.
+        with backend.endings.watching(id) as ended, contextlib.suppress(Refusal, RedisError):
+            while not backend.endings.closing:
+                name = "end" if record.finished_at else "progress"
+                event = f"event: {name}\ndata: {json.dumps(views.summary(record))}\n\n"
+                yield event if event != sent else ":\n\n"
+                if record.finished_at:
+                    return
+                sent = event
+                await pause(ended, 0.25)
+                record = await run_in_threadpool(backend.summary, id)
 
-    return StreamingResponse(
-        stream(), media_type="text/event-stream", headers={"Cache-Control": "no-store"}
-    )
+    headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}  # the second is for nginx
+    return StreamingResponse(stream(), media_type="text/event-stream", headers=headers)
 
 
 @router.post("/{id}/cancel", response_model=Job, responses=documented(404, 409))
 def cancel(id: JobId, backend: Shared) -> Response:
     """Stop a job that has not ended. It stays, as `cancelled`."""
-    backend.store.end(id, "cancelled")
+    backend.store.end(backend.summary(id).id, "cancelled")
     record = backend.job(id)
     if record.status != "cancelled":
         raise Refusal("already_ended", 409, f"The analysis has already {record.status}.")
@@ -177,4 +159,5 @@ def cancel(id: JobId, backend: Shared) -> Response:
 @router.delete("/{id}", status_code=204, responses=documented(404))
 def delete(id: JobId, backend: Shared) -> None:
     """Remove a job for good, stopping it if it is under way."""
-    backend.store.delete(backend.job(id).id)
+    if backend.store.delete(backend.summary(id).id):
+        note("job_deleted", job_id=id, owner=backend.owner)

@@ -1,11 +1,12 @@
-"""Whether the service is alive, and whether it can do work."""
+"""Whether the service is alive, whether it can do work, and how much it does."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from betaline.results import Result
-from service.backend import Shared
+from service.backend import Unscoped
 from service.problems import Refusal, documented
-from workers.presence import live_workers
 
 router = APIRouter(tags=["operation"])
 
@@ -24,8 +25,14 @@ async def alive() -> Health:
 
 
 @router.get("/readyz", responses=documented(503))
-def ready(backend: Shared) -> Health:
+def ready(resources: Unscoped) -> Health:
     """Answer 200 when Redis and at least one worker are up."""
-    if not live_workers(backend.store.redis):
+    if not resources.presence.workers():
         raise Refusal("no_worker", 503, "No worker is running.", {"Retry-After": "2"})
     return Health(status="ready")
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics(resources: Unscoped) -> Response:
+    """Jobs, workers, Redis and this gateway's requests, for Prometheus."""
+    return Response(generate_latest(resources.metrics.registry), media_type=CONTENT_TYPE_LATEST)

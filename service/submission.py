@@ -1,0 +1,59 @@
+"""From the body of a request to a job that is stored and queued."""
+
+import json
+from dataclasses import replace
+
+from betaline.analysis import parse_request
+from betaline.jobs import Provenance
+from betaline.parsing import read_json
+from service.backend import Backend
+from service.problems import Refusal
+from workers.logs import note
+from workers.queue import enqueue
+from workers.record import Record, now
+from workers.store import CrowdedError
+
+
+def validated(backend: Backend, body: bytes, job_id: str) -> Record:
+    data = read_json(body)
+    study = parse_request(data, backend.sources)
+    return Record(
+        id=job_id,
+        owner=backend.owner,
+        kind=dict(study)["kind"],
+        title=json.dumps(study.title),
+        labels=json.dumps(study.labels),
+        request=json.dumps(data, separators=(",", ":")),
+        cited=backend.sources.cited,
+        provenance=Provenance.of(data, study.seed).model_dump_json(),
+        created_at=now(),
+    )
+
+
+def accept(backend: Backend, body: bytes, job_id: str, key: str) -> Record:
+    """The new job, or the one that came with this idempotency key before."""
+    # Looked up first: a repeat must get its job even if the request would no longer be valid.
+    if key and (earlier := backend.store.keyed(backend.owner, key)):
+        return _repeated(backend.job(earlier), body)
+    record = replace(validated(backend, body, job_id), idempotency_key=key)
+    most = backend.settings.max_queued_jobs
+    try:
+        stored = backend.store.create(record, most)
+    except CrowdedError:
+        detail = (
+            f"You are at the limit of {most} queued jobs (BETALINE_MAX_QUEUED_JOBS). "
+            "Wait for some to end, or cancel them."
+        )
+        raise Refusal("queue_limit", 429, detail, {"Retry-After": "10"}) from None
+    if stored.id != job_id:
+        return _repeated(backend.job(stored.id), body)
+    note("job_accepted", job_id=job_id, owner=record.owner, kind=record.kind)
+    enqueue(backend.queue, job_id, stored.ticket)
+    return record
+
+
+def _repeated(earlier: Record, body: bytes) -> Record:
+    if json.loads(earlier.request) != read_json(body):
+        detail = "This Idempotency-Key came with another request before."
+        raise Refusal("idempotency_key_reused", 422, detail)
+    return earlier

@@ -1,0 +1,24 @@
+"""A short name for the software that a job's numbers pass through."""
+
+import hashlib
+import json
+from functools import lru_cache
+
+from betaline.jobs import Provenance
+
+
+@lru_cache(maxsize=16)
+def release_of(provenance: str) -> str:
+    stored = json.loads(provenance)
+    software = json.dumps([stored["version"], stored["libraries"]], sort_keys=True)
+    return hashlib.sha256(software.encode()).hexdigest()[:12]
+
+
+def on_this_release(provenance: str) -> str:
+    """The same seed and request, with the versions that are installed here."""
+    here = Provenance.of({}, 0).model_dump(include={"version", "libraries"})
+    return json.dumps(json.loads(provenance) | here, separators=(",", ":"))
+
+
+def this_release() -> str:
+    return release_of(on_this_release("{}"))
