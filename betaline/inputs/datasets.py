@@ -19,6 +19,8 @@ from betaline.errors import InputError
 from betaline.inputs.units import Unit, describe, parse_unit
 from betaline.parsing import validate
 from betaline.readers.dataset import Dataset, ReadOptions
+from betaline.readers.ground_motion import GroundMotion
+from betaline.readers.hazard_curve import HazardCurve
 from betaline.readers.table import Table
 from betaline.sources import LocalFiles, Sources
 
@@ -83,6 +85,8 @@ class Refers:
 
 
 TableReference = Annotated[Reference[Table], Refers(Table)]
+RecordReference = Annotated[Reference[GroundMotion], Refers(GroundMotion)]
+HazardReference = Annotated[Reference[HazardCurve], Refers(HazardCurve)]
 
 # Spellings that are plain in a column's header, though not in an expression.
 _IN_HEADERS = {
