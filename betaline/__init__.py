@@ -5,13 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from betaline.analysis import analyse
+    from betaline.client import Client, ServiceError
     from betaline.errors import AnalysisError, InputError
 
 __version__ = "0.1.0"
-__all__ = ["AnalysisError", "InputError", "analyse"]
+__all__ = ["AnalysisError", "Client", "InputError", "ServiceError", "analyse"]
 
 # Loaded on first use, so that the command line starts without the numerical libraries.
-_HOMES = {"AnalysisError": "errors", "InputError": "errors", "analyse": "analysis"}
+_HOMES = {
+    "AnalysisError": "errors",
+    "Client": "client",
+    "InputError": "errors",
+    "ServiceError": "client",
+    "analyse": "analysis",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,265 @@
+"""A client of the service."""
+
+import json
+import math
+import os
+import random
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import quote
+
+import httpx
+from pydantic import TypeAdapter
+
+from betaline.errors import AnalysisError, Fault, InputError
+from betaline.jobs import UNFINISHED, Job, JobPage, JobSummary, Problem
+from betaline.parsing import read_json
+from betaline.readers.union import AnyDatasetSummary
+from betaline.sources import LocalFiles, with_uploads
+from betaline.studies.union import AnyResult
+
+Request = Mapping[str, Any] | str | PathLike[str]
+JobOrId = JobSummary | str
+
+_PASSING = (429, 502, 503, 504)
+_PASSING_FAULTS = (httpx.NetworkError, httpx.TimeoutException, httpx.RemoteProtocolError)
+_LONG_POLL = 20  # seconds, under the idle limit of the usual proxies
+
+
+class ServiceError(RuntimeError):
+    """The service could not be reached, or refused. `status` is None if it never answered."""
+
+    def __init__(self, code: str, detail: str, status: int | None = None) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.status = status
+
+
+class Client:
+    """Runs analyses on a service, and gives the same typed results as `betaline.analyse`.
+
+    `api_key` defaults to the environment's BETALINE_API_KEY. A call that meets a lost connection,
+    a busy service or a restart is repeated for up to `retry_seconds`. That is safe: a submission
+    carries an idempotency key, so it makes one job however often it is sent.
+    """
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8000",
+        *,
+        api_key: str | None = None,
+        retry_seconds: float = 60,
+    ) -> None:
+        address = _address(url)
+        key = (api_key or os.environ.get("BETALINE_API_KEY", "")).strip()
+        if not (key.isascii() and key.isprintable()):
+            raise ServiceError("invalid_key", "An API key is one line of ASCII characters.")
+        self._retry_seconds = retry_seconds
+        self._http = httpx.Client(
+            base_url=address,
+            headers={"Authorization": f"Bearer {key}"} if key else None,
+            timeout=httpx.Timeout(120, connect=10),
+            # A site's proxy cannot reach this machine's own service.
+            trust_env=address.scheme == "https"
+            or address.host not in ("localhost", "127.0.0.1", "::1"),
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def analyse(
+        self, request: Request, *, on_progress: Callable[[float], None] | None = None
+    ) -> AnyResult:
+        """Submit, wait and give the result. It raises as `betaline.analyse` does."""
+        return result_of(self.wait(self.submit(request), on_progress=on_progress))
+
+    def submit(self, request: Request, *, idempotency_key: str | None = None) -> Job:
+        """Queue a request, or the one in a JSON file. Local files that it names are uploaded.
+
+        With a key of your own, a later call with the same request gets the same job.
+        """
+        key = quote(idempotency_key or uuid.uuid4().hex, safe=":/")
+        headers = {"Idempotency-Key": key, "Content-Type": "application/json"}
+        reply = self._send("POST", "/v1/analyses", content=self._body(request), headers=headers)
+        return Job.model_validate_json(reply.content)
+
+    def wait(
+        self,
+        job: JobOrId,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> Job:
+        """The job once it has ended, in whatever way. On `TimeoutError` it goes on running."""
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
+        while True:
+            hold = int(max(0, min(deadline - time.monotonic(), 1 if on_progress else _LONG_POLL)))
+            reply = self._send("GET", _path(job), headers={"Prefer": f"wait={hold}"})
+            found = Job.model_validate_json(reply.content)
+            if on_progress:
+                on_progress(found.progress)
+            if found.status not in UNFINISHED:
+                return found
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"Analysis {found.id} is still {found.status}.")
+            time.sleep(0.05)
+
+    def job(self, job: JobOrId) -> Job:
+        """The job as it stands now."""
+        return Job.model_validate_json(self._send("GET", _path(job)).content)
+
+    def jobs(
+        self,
+        *,
+        status: str | None = None,
+        kind: str | None = None,
+        labels: Mapping[str, str] | None = None,
+    ) -> Iterator[JobSummary]:
+        """Every job that matches, newest first."""
+        tags = [f"{key}:{value}" for key, value in (labels or {}).items()]
+        query: dict[str, Any] = {"status": status, "kind": kind, "label": tags}
+        while True:
+            given = {name: value for name, value in query.items() if value}
+            page = JobPage.model_validate_json(
+                self._send("GET", "/v1/analyses", params=given).content
+            )
+            yield from page.items
+            if page.next_cursor is None:
+                return
+            query["cursor"] = page.next_cursor
+
+    def cancel(self, job: JobOrId) -> Job:
+        return Job.model_validate_json(self._send("POST", f"{_path(job)}/cancel").content)
+
+    def delete(self, job: JobOrId) -> None:
+        self._send("DELETE", _path(job))
+
+    def upload(
+        self, file: bytes | str | PathLike[str], type: str, **options: Any
+    ) -> AnyDatasetSummary:
+        """Store a `ground_motion`, a `hazard_curve` or a `table`, and say what was read.
+
+        `options` are those of POST /v1/datasets, such as `unit` and `dt`.
+        """
+        content = file if isinstance(file, bytes) else Path(file).read_bytes()
+        query = {name: value for name, value in options.items() if value is not None}
+        reply = self._send("POST", "/v1/datasets", content=content, params=query | {"type": type})
+        return TypeAdapter(AnyDatasetSummary).validate_json(reply.content)
+
+    def report(self, job: JobOrId) -> str:
+        """The report, as one self-contained HTML page."""
+        return self._send("GET", f"{_path(job)}/report").text
+
+    def figure(self, job: JobOrId, name: str) -> str:
+        """One figure, as SVG."""
+        return self._send("GET", f"{_path(job)}/figures/{quote(name, safe='')}.svg").text
+
+    def table(self, job: JobOrId, name: str) -> str:
+        """One table, as CSV."""
+        reply = self._send("GET", f"{_path(job)}/tables/{quote(name, safe='')}.csv")
+        return reply.content.decode("utf-8-sig")
+
+    def _body(self, request: Request) -> bytes:
+        if isinstance(request, Mapping):
+            files, data = LocalFiles(Path()), request
+        else:
+            files, data = LocalFiles(Path(request).parent), read_json(Path(request).read_bytes())
+
+        def upload(path: str, type: str, options: dict[str, Any]) -> str:
+            content = files.file(path)
+            try:
+                return self.upload(content, **options | {"type": type}).id
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+
+        # NaN is sent as it is, for the service to refuse with a pointer to it.
+        return json.dumps(with_uploads(data, upload), default=_plain).encode()
+
+    def _send(self, method: str, path: str, **content: Any) -> httpx.Response:
+        deadline, pause, repeated = time.monotonic() + self._retry_seconds, 0.1, False
+        while True:
+            asked = 0.0
+            try:
+                reply = self._http.request(method, path, **content)
+            except httpx.HTTPError as fault:
+                detail = f"Cannot reach {self._http.base_url}: {fault or type(fault).__name__}"
+                error: Exception = ServiceError("unreachable", detail)
+                if not isinstance(fault, _PASSING_FAULTS):
+                    raise error from fault
+            else:
+                # A deletion whose reply was lost finds nothing the second time.
+                if reply.is_success or (
+                    repeated and (method, reply.status_code) == ("DELETE", 404)
+                ):
+                    return reply
+                error = _refusal(reply)
+                if reply.status_code not in _PASSING:
+                    raise error
+                after = reply.headers.get("Retry-After", "")
+                asked = float(after) if after.isdecimal() else 0.0
+            delay = max(asked, pause * random.uniform(0.5, 1))
+            if time.monotonic() + delay > deadline:
+                raise error
+            time.sleep(delay)
+            pause, repeated = min(2 * pause, 2.0), True
+
+
+def result_of(job: Job) -> AnyResult:
+    """The result of a job that has ended, or the reason why it has none."""
+    if job.result is not None:
+        return job.result
+    if job.error is None:
+        raise ServiceError(job.status, f"Analysis {job.id} was {job.status}.")
+    error = _exception(job.error)
+    if isinstance(error, ServiceError) and error.status == 422:
+        raise AnalysisError(error.code, error.detail)
+    raise error
+
+
+def _address(url: str) -> httpx.URL:
+    try:
+        address = httpx.URL(url)
+        if address.scheme in ("http", "https") and address.host:
+            return address
+    except httpx.InvalidURL:
+        pass
+    raise ServiceError(
+        "invalid_url", f"{url!r} is no address. Write it like http://127.0.0.1:8000."
+    )
+
+
+def _path(job: JobOrId) -> str:
+    return f"/v1/analyses/{quote(job if isinstance(job, str) else job.id, safe='')}"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if hasattr(value, "tolist"):  # numpy's arrays and numbers
+        return value.tolist()
+    raise InputError(f"A request cannot hold a {type(value).__name__}.")
+
+
+def _exception(problem: Problem) -> Exception:
+    if problem.errors:
+        return InputError(errors=[Fault(fault.pointer, fault.detail) for fault in problem.errors])
+    return ServiceError(problem.type.rpartition(":")[2], problem.detail, problem.status)
+
+
+def _refusal(reply: httpx.Response) -> Exception:
+    try:
+        return _exception(Problem.model_validate_json(reply.content))
+    except ValueError:  # a proxy's own page, or another service altogether
+        detail = f"{reply.url} answered {reply.status_code} {reply.reason_phrase}, not as Betaline."
+        return ServiceError("unexpected_reply", detail, reply.status_code)

@@ -1,0 +1,22 @@
+"""A result for people: its answer in a sentence, figures, tables and the HTML report.
+
+Everything is drawn from an analysis as JSON. No model runs again and nothing is validated again,
+so a job stored by an earlier release still opens.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from betaline.jobs import Provenance
+from betaline.report.page import report_page
+from betaline.report.subject import Subject
+from betaline.studies.study import StudyResult
+
+__all__ = ["render"]
+
+
+def render(request: Mapping[str, Any], result: StudyResult) -> str:
+    """The report on an analysis that `betaline.analyse` ran, as one self-contained HTML page."""
+    subject = Subject(request, result.model_dump(mode="json"))
+    provenance = Provenance.of(request, subject.request["seed"])
+    return report_page(subject, {"provenance": provenance.model_dump()})

@@ -1,0 +1,1 @@
+"""Figures and tables that several kinds of analysis share."""

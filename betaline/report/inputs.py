@@ -1,0 +1,174 @@
+"""The request as tables, and the assumptions of everything that it uses."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from betaline.inputs.variables import AnyDistribution
+from betaline.report.content import Column, Json, Table
+from betaline.report.numbers import exact, number, spoken
+from betaline.report.reading import Node
+from betaline.report.subject import Subject
+from betaline.report.units import typeset
+from betaline.schema import Schema
+
+# These have their own places on the page.
+_ELSEWHERE = {
+    "kind",
+    "title",
+    "description",
+    "labels",
+    "seed",
+    "variables",
+    "correlation",
+    "method",
+}
+_MOST_VALUES = 24
+_MOST_COLUMNS = 6
+
+
+def written(node: Node) -> str:
+    """A value on one line, a bare number with the unit that it was taken in."""
+    value, unit = node.value, f"\u00a0{typeset(node.unit)}" if node.unit else ""
+    if isinstance(value, dict):
+        given = {n: c for n, c in node.children.items() if not c.defaulted and c.value is not None}
+        return ", ".join(f"{name}: {_nested(child)}" for name, child in given.items())
+    if isinstance(value, list | tuple):
+        items = list(node.children.values()) or [Node(item) for item in value[:_MOST_VALUES]]
+        rest = f", … ({len(value)} in all)" if len(value) > _MOST_VALUES else ""
+        return ", ".join(map(_nested, items[:_MOST_VALUES])) + unit + rest
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return exact(value) + unit
+    return "none" if value is None else str(value)
+
+
+def _nested(node: Node) -> str:
+    return f"({written(node)})" if isinstance(node.value, dict | list) else written(node)
+
+
+@cache
+def _distributions() -> TypeAdapter[Any]:
+    return TypeAdapter(AnyDistribution)
+
+
+def marginal_of(declared: Json) -> Any:
+    """The variable's distribution; None for a constant, or if this release cannot build it."""
+    try:
+        return _distributions().validate_python(declared).marginal
+    except ValueError:
+        return None
+
+
+def _variable(name: str, node: Node) -> list[object]:
+    if not isinstance(node.value, dict):
+        return [name, "constant", "", node.value, None, "", ""]
+    declared, shown = node.value, ("distribution", "unit", "description", "value")
+    parameters = {key: child for key, child in node.children.items() if key not in shown}
+    marginal = marginal_of(declared) if "distribution" in declared else None
+    return [
+        name,
+        declared.get("distribution", "constant"),
+        written(Node({}, children=parameters)),
+        marginal.mean if marginal else declared.get("value"),
+        marginal.std if marginal else None,
+        typeset(declared.get("unit") or ""),
+        declared.get("description") or "",
+    ]
+
+
+def _variables(subject: Subject) -> Iterator[Table]:
+    declared = subject.inputs.children.get("variables", Node({})).children
+    if declared:
+        rows = [_variable(name, node) for name, node in declared.items()]
+        mean = Column("Mean", text=lambda value: number(value, 6))
+        names = [Column(n) for n in ("Variable", "Distribution", "Given as")]
+        columns = [*names, mean, Column("Std"), Column("Unit"), Column("Description")]
+        kept = 7 if any(row[6] for row in rows) else 6
+        note = "" if all(row[5] for row in rows) else "Without a unit, a variable counts as SI."
+        yield Table("variables", "Variables", columns[:kept], [row[:kept] for row in rows], note)
+    if pairs := subject.request.get("correlation"):
+        columns = [Column("Variable"), Column("With"), Column("Pearson's coefficient", text=exact)]
+        yield Table("correlation", "Correlation", columns, pairs)
+
+
+def _is_collection(node: Node) -> bool:
+    """Several things of one sort, such as bars or nodes, which read best as rows."""
+    nested = all(isinstance(child.value, dict | list) for child in node.children.values())
+    return not node.type_name and len(node.children) > 1 and nested
+
+
+def _collection(path: str, node: Node) -> Table:
+    items = node.children
+    keyed = isinstance(node.value, dict)
+    fields = list(
+        dict.fromkeys(
+            name
+            for item in items.values()
+            for name, child in item.children.items()
+            if isinstance(item.value, dict) and not child.defaulted
+        )
+    )
+    columns = [Column("Name" if keyed else "No.")]
+    rows: list[list[object]] = [[key if keyed else key + 1] for key in items]
+    spread = 0 < len(fields) <= _MOST_COLUMNS and all(i.type_name for i in items.values())
+    columns += [Column(spoken(n).capitalize()) for n in fields] if spread else [Column("Given as")]
+    for row, item in zip(rows, items.values(), strict=True):
+        parts = [item.children.get(name) for name in fields] if spread else [item]
+        row += [written(part) if part else "" for part in parts]
+    title = spoken(path.replace(".", ": ")).capitalize()
+    slug = "".join(c if c.isascii() and c.isalnum() else "_" for c in path)
+    return Table(f"input_{slug}", title, columns, rows, node.description)
+
+
+def _rows(path: str, node: Node, apart: list[Table]) -> Iterator[list[object]]:
+    if node.value is None or node.value in ([], {}):
+        return
+    if _is_collection(node):
+        apart.append(_collection(path, node))
+    elif node.type_name:
+        for name, child in node.children.items():
+            if name in ("type", "shape", "kind"):
+                yield [f"{path}.{name}", written(child), node.type_description]
+            else:
+                yield from _rows(f"{path}.{name}", child, apart)
+    else:
+        yield [path, written(node) + " (default)" * node.defaulted, node.description]
+
+
+_FIELD_COLUMNS = (Column("Field"), Column("Value"), Column("Meaning"))
+
+
+def input_tables(subject: Subject) -> list[Table]:
+    apart: list[Table] = []
+    given = {n: node for n, node in subject.inputs.children.items() if n not in _ELSEWHERE}
+    rows = [row for name, node in given.items() for row in _rows(name, node, apart)]
+    rows = [[str(path).removeprefix("model."), *rest] for path, *rest in rows]
+    fields = [Table("inputs", "Model and settings", _FIELD_COLUMNS, rows)] if rows else []
+    return [*_variables(subject), *fields, *apart]
+
+
+def method_table(subject: Subject) -> list[Table]:
+    method = subject.inputs.children.get("method")
+    rows = list(_rows("method", method, [])) if method else []
+    return [Table("method", "Settings", _FIELD_COLUMNS, rows, place="method")] if rows else []
+
+
+def _family(base: type[Schema]) -> Iterator[type[Schema]]:
+    for child in base.__subclasses__():
+        yield child
+        yield from _family(child)
+
+
+def request_class(name: str) -> type | None:
+    return next((cls for cls in _family(Schema) if cls.__name__ == name), None)
+
+
+def assumptions(subject: Subject) -> list[str]:
+    """Those of the kind, the model and all that they hold, each once."""
+    used = dict.fromkeys(node.type_name for node in subject.inputs.descendants() if node.type_name)
+    stated = (getattr(request_class(name), "ASSUMPTIONS", ()) for name in used)
+    return list(dict.fromkeys(sentence for sentences in stated for sentence in sentences))

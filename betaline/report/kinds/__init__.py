@@ -1,0 +1,1 @@
+"""One file a kind of analysis, each with a function `findings(subject)`."""

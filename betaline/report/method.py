@@ -1,0 +1,95 @@
+"""How a probability was computed, and how it was cross-checked."""
+
+from betaline.arrays import beta_of
+from betaline.report.content import Column, Json, Table
+from betaline.report.numbers import counted, index, number, percent, probability, signed
+from betaline.report.reading import Node
+from betaline.report.subject import Subject
+
+NAMES = {
+    "auto": "the automatic choice of method",
+    "directional": "directional simulation",
+    "dpm": "the Direct Probability Method",
+    "form": "the first-order reliability method (FORM)",
+    "importance_sampling": "importance sampling",
+    "line_sampling": "line sampling",
+    "monte_carlo": "Monte Carlo simulation",
+    "sorm": "the second-order reliability method (SORM)",
+    "subset": "subset simulation",
+}
+
+
+def method_checks(found: Json) -> list[str]:
+    details = found.get("details") or {}
+    checks = []
+    if "method" in found and "evaluations" in found:
+        effort = counted(found["evaluations"], "evaluation")
+        checks.append(f"Computed by {NAMES.get(found['method'], found['method'])}, in {effort}.")
+    if details.get("cov") is not None:
+        checks.append(f"The standard error is {percent(details['cov'])} of the probability.")
+    if details.get("form_pf") and found["pf"]:
+        checks.append(
+            f"FORM gives {probability(details['form_pf'])} (β = "
+            f"{index(beta_of(details['form_pf']))}), which is "
+            f"{number(details['form_pf'] / found['pf'], 3)} times this result."
+        )
+    if "discretisation" in details and found["pf"]:
+        change = percent(details["discretisation"])
+        checks.append(f"Leaving out every other line of the grid changes the result by {change}.")
+    if details.get("type") in ("form", "sorm"):
+        checks.append(
+            "This method approximates the failure surface about the design point. That its search "
+            "converged does not prove it accurate; the method `auto` checks it by sampling."
+        )
+    return checks
+
+
+def _details(node: Node | None) -> list[Table]:
+    rows = [
+        [name, child.value, child.description]
+        for name, child in (node.children if node else {}).items()
+        if not isinstance(child.value, dict | list) and name != "type" and not child.defaulted
+    ]
+    columns = [Column("Field"), Column("Value"), Column("Meaning")]
+    return (
+        [Table("details", "What the method found", columns, rows, place="method")] if rows else []
+    )
+
+
+def method_tables(subject: Subject) -> list[Table]:
+    details = subject.result.get("details") or {}
+    tables = _details(subject.outputs.children.get("details"))
+    if rows := details.get("weighted"):
+        columns = [
+            Column("Variable"),
+            Column("Mean α", text=signed),
+            Column("Mean α²", text=percent),
+        ]
+        note = "Averages along the whole failure line, weighted by the probability density."
+        cells = [[row["variable"], row["alpha"], row["importance"]] for row in rows]
+        tables.append(Table("weighted", "Weighted sensitivities", columns, cells, note, "method"))
+    if len(points := details.get("design_points") or []) > 1:
+        columns = [Column("Variable"), Column("Unit")]
+        columns += [Column(f"β = {index(point['beta'])}") for point in points]
+        cells = [
+            [name, subject.unit_of(name), *(point["values"][name] for point in points)]
+            for name in points[0]["values"]
+        ]
+        note = "Each column is the likeliest point of one way to fail."
+        tables.append(Table("design_points", "Design points", columns, cells, note))
+    if rows := details.get("derivatives"):
+        columns = [Column(n) for n in ("Variable", "dβ/d(mean)", "dβ/d(std)", "Per")]
+        cells = [
+            [r["variable"], r["dbeta_dmean"], r["dbeta_dstd"], subject.unit_of(r["variable"])]
+            for r in rows
+        ]
+        tables.append(Table("derivatives", "How β answers a change", columns, cells))
+    if rows := details.get("partial_factors"):
+        columns = [Column(n) for n in ("Variable", "Characteristic", "Design", "Unit", "Factor")]
+        cells = [
+            [name, r["characteristic"], r["design"], subject.unit_of(name), r["factor"]]
+            for r in rows
+            for name in [r["variable"]]
+        ]
+        tables.append(Table("partial_factors", "Partial factors", columns, cells, place="summary"))
+    return tables

@@ -1,0 +1,110 @@
+"""The report: one HTML file that needs nothing else."""
+
+import json
+import re
+from base64 import b64encode
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from betaline import __version__
+from betaline.report.content import Json, Table
+from betaline.report.findings import findings
+from betaline.report.inputs import assumptions
+from betaline.report.spreadsheet import as_csv
+from betaline.report.subject import Subject
+from betaline.report.svg import as_svg
+from betaline.report.verdict import stamp
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+    from markupsafe import Markup
+
+# No script runs in a report and it loads nothing, whatever a request held.
+POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+MOST_ROWS = 120
+_MOST_EMBEDDED_ROWS = 30_000
+_MOST_PRINTED_REQUEST = 6000
+
+
+def with_code(text: str) -> "Markup":
+    """Escaped text, in which `this` is set as code."""
+    from markupsafe import Markup
+
+    pieces = re.split("`([^`]+)`", text)
+    return Markup().join(
+        Markup("<code>{}</code>").format(piece) if i % 2 else piece
+        for i, piece in enumerate(pieces)
+    )
+
+
+def _data_url(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{b64encode(content).decode()}"
+
+
+def _csv_url(table: Table) -> str | None:
+    return _data_url(as_csv(table), "text/csv") if len(table.rows) <= _MOST_EMBEDDED_ROWS else None
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    """Which columns hold numbers alone, and so are set flush right."""
+    return [
+        all(
+            row[i] is None or type(row[i]) is int or isinstance(row[i], float) for row in table.rows
+        )
+        for i in range(len(table.columns))
+    ]
+
+
+def _laid_out(value: Any, indent: str = "") -> str:
+    """JSON in which whatever fits on a line stays on one."""
+    flat, inner = json.dumps(value, ensure_ascii=False), indent + "  "
+    if len(flat) + len(indent) <= 96:
+        return flat
+    if isinstance(value, dict):
+        lines = [
+            f"{inner}{_laid_out(key)}: {_laid_out(item, inner)}" for key, item in value.items()
+        ]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
+    return flat
+
+
+@cache
+def _templates() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    templates = Environment(
+        loader=PackageLoader("betaline.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"with_code": with_code, "csv_url": _csv_url, "numeric": numeric_columns}
+    return templates
+
+
+def report_page(subject: Subject, job: Json) -> str:
+    """`job` has the `provenance`, and for a job of a service its `id` and `finished_at`."""
+    found, warnings = findings(subject), subject.result["warnings"]
+    request = _laid_out(dict(subject.sent))
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            policy=POLICY,
+            request=subject.request,
+            kind_description=subject.inputs.type_description,
+            found=found,
+            stamp=stamp(found.answer.verdict, len(warnings)),
+            warnings=warnings,
+            assumptions=assumptions(subject),
+            figures=[(f, _data_url(as_svg(f).encode(), "image/svg+xml")) for f in found.figures],
+            request_text=request if len(request) <= _MOST_PRINTED_REQUEST else None,
+            request_url=_data_url(request.encode(), "application/json"),
+            job=job,
+            version=__version__,
+            most_rows=MOST_ROWS,
+        )
+    )

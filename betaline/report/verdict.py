@@ -1,0 +1,87 @@
+"""A probability of failure in words, set against its target."""
+
+import math
+
+from betaline.arrays import beta_of
+from betaline.report.content import Answer, Json, Verdict
+from betaline.report.numbers import exact, index, percent, probability
+
+
+def beta_range(found: Json) -> tuple[float, float] | None:
+    """The 95 % interval on β, if the method gave one on pf."""
+    interval = found.get("pf_interval")
+    return (beta_of(interval[1]), beta_of(interval[0])) if interval else None
+
+
+def judge(found: Json, target: float | None) -> Verdict | None:
+    """A target is met or missed only if the whole interval says so."""
+    if target is None:
+        return None
+    beta = -math.inf if found.get("pf") == 1 and found["beta"] is None else found["beta"]
+    span = beta_range(found) or (None if beta is None else (beta, beta))
+    if span is None:
+        return "undecided"
+    return "met" if span[0] >= target else "missed" if span[1] < target else "undecided"
+
+
+def _without_failures(found: Json, target: float | None, of: str) -> Answer:
+    verdict, span = judge(found, target), beta_range(found)
+    if span:
+        bound = probability(found["pf_interval"][1])
+        sentence = (
+            f"No failure{of} was found: with 95 % confidence its probability is below {bound} "
+            f"and β is above {index(span[0], target)}"
+        )
+    else:
+        sentence = f"No failure{of} was found, and the method gives no bound on its probability"
+    if target is not None:
+        relation = "meets" if verdict == "met" else "does not show that it meets"
+        sentence += f", which {relation} the target of β = {exact(target)}"
+    return Answer(
+        f"{sentence}.", verdict, ["Finding no failure does not make its probability zero."]
+    )
+
+
+def probability_answer(found: Json, target: float | None, of: str = "") -> Answer:
+    """`found` holds pf, beta and pf_interval. `of` follows the word "failure"."""
+    if not found["pf"] and found["beta"] is None:
+        return _without_failures(found, target, of)
+    verdict, span = judge(found, target), beta_range(found)
+    pf = probability(found["pf"]) if found["pf"] else "too small to write"
+    sentence = f"The probability of failure{of} is {pf}"
+    if found["beta"] is not None:
+        sentence += f" (β = {index(found['beta'], target)})"
+    if target is not None:
+        relation = {"met": "meets", "missed": "falls short of"}.get(
+            verdict or "", "is too close to call against"
+        )
+        sentence += f", which {relation} the target of β = {exact(target)}"
+    if span is None:
+        remark = "The method gives no confidence interval."
+    else:
+        low, high = map(probability, found["pf_interval"])
+        remark = (
+            f"Its 95 % interval is {low} to {high}, or β from {index(span[0], target)} to "
+            f"{index(span[1], target)}."
+        )
+        if verdict == "undecided":
+            remark += " The target lies inside it: ask for more precision to decide."
+    return Answer(f"{sentence}.", verdict, [remark])
+
+
+def driver(sensitivities: list[Json]) -> list[str]:
+    """The variable that matters most, as a remark."""
+    if len(sensitivities) < 2 or not sensitivities[0]["importance"]:
+        return []
+    first = sensitivities[0]
+    return [
+        f"{first['variable']} matters most, with {percent(first['importance'])} of the uncertainty."
+    ]
+
+
+def stamp(verdict: Verdict | None, warnings: int) -> str:
+    """The verdict in a few words. A warning qualifies even a target that is met."""
+    if verdict is None:
+        return ""
+    words = {"met": "Target met", "missed": "Target not met", "undecided": "Undecided"}[verdict]
+    return f"{words}, subject to the warning{'s' * (warnings > 1)}" if warnings else words

@@ -1,0 +1,95 @@
+// One job: its progress while it runs, then its report or the reason that it has none.
+
+import { call, json, pause } from "./api.js";
+import { byId, element, save, say } from "./dom.js";
+import * as editor from "./editor.js";
+import { oneLine, parsed } from "./text.js";
+
+let shown = null; // the job, its JSON as sent, and its report
+let turn = 0; // a later call of `follow` silences an earlier one
+
+function markStale() {
+  byId("stale").hidden = !shown?.job.finished_at || oneLine(shown.job.request) === oneLine(editor.current());
+}
+
+function showProgress(job, lost) {
+  const doing = job?.status === "running" ? `Running: ${Math.floor(100 * job.progress)} %` : "Waiting for a worker";
+  byId("state").textContent = lost ? `${lost} Trying again…` : doing;
+  if (job?.progress) byId("progress").value = job.progress;
+  else byId("progress").removeAttribute("value");
+}
+
+async function showReport(job, isCurrent) {
+  const [report, figures, tables] = await Promise.all([
+    call(job.links.report).then((reply) => reply.text()),
+    json(`${job.links.self}/figures`),
+    json(`${job.links.self}/tables`),
+  ]);
+  if (!isCurrent()) return;
+  shown.report = report;
+  byId("report").srcdoc = report;
+  byId("report").hidden = false;
+  const group = (label, { items }) =>
+    element("optgroup", { label }, items.map((item) => element("option", { value: item.href }, item.title)));
+  byId("exhibits").replaceChildren(
+    element("option", { value: "" }, "Save a figure or table…"), group("Figures (SVG)", figures), group("Tables (CSV)", tables));
+}
+
+/** Show a job, and keep up with it until it ends. */
+export async function follow(id) {
+  const mine = ++turn;
+  const isCurrent = () => mine === turn;
+  shown = null;
+  for (const part of ["welcome", "failure", "ended", "stale", "report"]) byId(part).hidden = true;
+  byId("running").hidden = byId("cancel").hidden = false;
+  showProgress(null);
+  byId("running").scrollIntoView({ block: "nearest" });
+  try {
+    while (!shown?.job.finished_at) {
+      try {
+        const headers = { Prefer: `wait=${shown ? 1 : 0}` };
+        const text = await (await call(`v1/analyses/${encodeURIComponent(id)}`, { headers })).text();
+        if (!isCurrent()) return;
+        shown = { job: parsed(text), text };
+        showProgress(shown.job);
+      } catch (problem) {
+        if (!problem.passing || !isCurrent()) throw problem;
+        showProgress(shown?.job, problem.message);
+        await pause(2);
+      }
+    }
+    const { job } = shown;
+    if (job.status === "succeeded") {
+      byId("state").textContent = "Drawing the report";
+      byId("cancel").hidden = true;
+      await showReport(job, isCurrent);
+    } else {
+      say("failure", job.error ? `The analysis gave no result. ${job.error.detail}` : "The analysis was cancelled.");
+    }
+  } catch (problem) {
+    if (isCurrent()) say("failure", problem.message);
+  }
+  if (!isCurrent()) return;
+  byId("running").hidden = true;
+  byId("ended").hidden = !shown?.job.finished_at;
+  for (const tool of document.querySelectorAll("[data-needs-result]")) tool.hidden = !shown?.report;
+  markStale();
+  if (getComputedStyle(byId("outcome")).position === "static") byId("outcome").scrollIntoView();
+}
+
+const named = (stem, ending) => `${stem}-${shown.job.id.slice(0, 8)}.${ending}`;
+
+byId("cancel").addEventListener("click", () =>
+  shown && call(`${shown.job.links.self}/cancel`, { method: "POST" }).catch((problem) => {
+    if (problem.status !== 409) throw problem; // 409: it ended first, and its result is on the way
+  }));
+byId("save-report").addEventListener("click", () => save(named("report", "html"), shown.report));
+byId("save-job").addEventListener("click", () => save(named("analysis", "json"), shown.text));
+byId("print").addEventListener("click", () => byId("report").contentWindow.print());
+byId("restore").addEventListener("click", () => editor.load(shown.job.request));
+byId("exhibits").addEventListener("change", async ({ target }) => {
+  const path = target.value;
+  target.value = "";
+  save(named(...path.split("/").pop().split(".")), await (await call(path)).blob());
+});
+document.addEventListener("request-changed", markStale);
