@@ -97,7 +97,7 @@ _IN_HEADERS = {
 }  # fmt: skip
 
 
-def _header_unit(text: str) -> Unit:
+def header_unit(text: str) -> Unit:
     if text.casefold() in _IN_HEADERS:
         return parse_unit(_IN_HEADERS[text.casefold()])
     shouted = re.fullmatch(r"MM|CM|M|S|MS|SEC|MIN|H|G|IN|FT|KG|BARG?|[PK]SI|KIPS?", text.upper())
@@ -111,7 +111,7 @@ def table_column(table: Table, name: str | int, unit: str, stated: str | None = 
     """
     column, wanted = table.column(name), parse_unit(unit)
     try:
-        own = _header_unit(column.unit) if column.unit else None
+        own = header_unit(column.unit) if column.unit else None
     except InputError as error:
         if stated is None:
             raise InputError(f"In the header of column {column.name!r}: {error}") from None

@@ -3,7 +3,6 @@
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 
 from betaline.errors import InputError
 from betaline.readers.dataset import ReadOptions
@@ -47,7 +46,7 @@ async def upload_dataset(
         headers = {"Location": f"{router.prefix}/{summary.id}"}
         return Response(summary.model_dump_json(), 201 if new else 200, headers, "application/json")
 
-    return await run_in_threadpool(keep)
+    return await backend.heavy(len(content), keep)
 
 
 @router.get("/{id}", response_model=AnyDatasetSummary, responses=documented(404))

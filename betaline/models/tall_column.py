@@ -1,0 +1,242 @@
+"""A tall process column in an earthquake: its anchor bolts yield, or its skirt buckles."""
+
+from collections.abc import Mapping, Set
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from betaline.arrays import Array
+from betaline.errors import InputError
+from betaline.inputs.fields import Input, Measure
+from betaline.inputs.scope import Scope, Scoped
+from betaline.inputs.units import GRAVITY
+from betaline.models.model import Model, Output
+from betaline.physics import tall_columns as columns
+from betaline.physics.ground_spectrum import ground_peak_factor, spectral_density
+from betaline.results import Notice
+
+_Diameter = Annotated[Input, Measure("m", above=0, plausible=(0.1, 50))]
+_Strength = Annotated[Input, Measure("Pa", above=0, plausible=(2e7, 5e9))]
+_BOLTS = ("bolt_count", "bolt_area", "bolt_circle", "yield_stress")
+_SKIRT = ("skirt_diameter", "skirt_thickness", "knockdown")
+_ORDINARY_YIELD = 355e6
+
+
+class ColumnVibration(Scoped):
+    """The random-vibration route: the first mode under stationary shaking, on a cracked base."""
+
+    damping_ratio: Annotated[Input, Measure("", above=0, below=1)]
+    """The column's viscous damping as a share of critical."""
+    duration: Annotated[Input, Measure("s", above=0, plausible=(0.1, 1000))]
+    """How long the strong shaking lasts, in s."""
+    rayleigh_peak: Annotated[Input, Measure("", at_least=0, plausible=(0, 20))]
+    """One peak of the response over its standard deviation. Name a variable that is Rayleigh
+    distributed with `scale` 1: the model turns it into the largest of `peaks` peaks."""
+    peaks: Annotated[Input, Measure("", at_least=1)] | None = None
+    """How many independent peaks there are; `duration` over the period by default."""
+    spectral_density: Annotated[Input, Measure("m^2/s^3", at_least=0)] | None = None
+    """The two-sided density of ground acceleration at the column's circular frequency, in m²/s³,
+    in place of `pga`."""
+    soil_frequency: Annotated[Input, Measure("Hz", above=0, plausible=(0.1, 50))] = Input(2.5)
+    """The frequency of the Kanai-Tajimi spectrum that turns `pga` into a density, in Hz."""
+    soil_damping: Annotated[Input, Measure("", above=0, at_most=1)] = Input(0.6)
+    """That spectrum's damping ratio. The defaults suit firm ground."""
+    bearing_diameter: _Diameter | None = None
+    """For the bolts: the mean diameter of the base ring that bears on the concrete, in m."""
+    bearing_width: Annotated[Input, Measure("m", above=0, plausible=(1e-3, 3))] | None = None
+    """For the bolts: the radial width of that ring, in m."""
+    concrete_modulus: Annotated[Input, Measure("Pa", above=0, plausible=(1e9, 3e11))] | None = None
+    """For the bolts: Young's modulus of the concrete under the ring, in Pa."""
+
+
+class TallColumn(Model):
+    """A free-standing process column in an earthquake: anchor-bolt yield and skirt buckling."""
+
+    OUTPUTS: ClassVar[Mapping[str, Output]] = {
+        "base_shear": Output("N", "Horizontal force at the base"),
+        "base_moment": Output("N*m", "Overturning moment at the base"),
+        "utilisation": Output("", "Stress over its limit, in the worse of the modes that count"),
+        "bolt_stress": Output("Pa", "Tension in the farthest bolt; negative while none is pulled"),
+        "skirt_stress": Output("Pa", "Largest compression in the skirt"),
+        "buckling_stress": Output("Pa", "Compression at which the skirt fails"),
+        "concrete_stress": Output("Pa", "Largest bearing stress under the base ring"),
+        "compressed_depth": Output("m", "From the ring's compressed edge to the neutral axis"),
+    }
+    PRINCIPAL = "utilisation"
+    ASSUMPTIONS = (
+        "A uniform cantilever, elastic up to failure, shaken in one horizontal direction.",
+        "Equivalent static route: V = PGA · 0.7 · 2√(0.3/T) · W, as a triangle with 0.07T of it "
+        "at the top (Kiremidjian, Nielsen and Ortiz, equations 13 to 15).",
+        "Random-vibration route: the first mode alone, stationary Gaussian shaking, independent "
+        "Rayleigh peaks, and a plane base on concrete without tension and bolts without preload.",
+        "The skirt buckles at the classical stress of a cylinder times the knockdown factor.",
+        "No wind, vertical shaking, sloshing, P-δ or flexibility of the foundation.",
+    )
+
+    type: Literal["tall_column"]
+    """The model type."""
+    mode: Literal["bolts", "skirt", "system"] = "system"
+    """What counts as failure: the first bolt yields, the skirt buckles, or either of the two."""
+    weight: Annotated[Input, Measure("N", above=0, plausible=(500, 1e9))]
+    """The operating weight, in N. It gives the inertia, and also holds the base down."""
+    height: Annotated[Input, Measure("m", above=0, plausible=(1, 500))]
+    """From the base to the top, in m."""
+    period: Annotated[Input, Measure("s", above=0, plausible=(0.01, 30))]
+    """The fundamental period, in s."""
+    pga: Annotated[Input, Measure("m/s^2", at_least=0, plausible=(0, 200))] | None = None
+    """The peak ground acceleration. A bare number is in m/s², so write `"0.4 g"`."""
+    shear_factor: Annotated[Input, Measure("")] = Input(1)
+    """Model uncertainty that multiplies the base shear, with its sign."""
+    moment_factor: Annotated[Input, Measure("")] = Input(1)
+    """Model uncertainty that multiplies the lever arm of the base shear, with its sign."""
+    bolt_count: Annotated[Input, Measure("", at_least=3, at_most=1000, random=False)] | None = None
+    """How many anchor bolts there are, evenly spaced."""
+    bolt_area: Annotated[Input, Measure("m^2", above=0, plausible=(1e-6, 0.1))] | None = None
+    """The stressed area of one bolt, in m²."""
+    bolt_circle: _Diameter | None = None
+    """The diameter of the circle of bolts, in m."""
+    yield_stress: _Strength | None = None
+    """The bolts' yield stress, in Pa."""
+    skirt_diameter: _Diameter | None = None
+    """The skirt's outer diameter, in m."""
+    skirt_thickness: Annotated[Input, Measure("m", above=0, plausible=(5e-4, 0.2))] | None = None
+    """The skirt's wall thickness, in m."""
+    knockdown: Annotated[Input, Measure("", above=0, plausible=(0.01, 1))] | None = None
+    """The real skirt's buckling stress over that of a perfect cylinder."""
+    skirt_yield_stress: _Strength | None = None
+    """The skirt's yield stress, in Pa. If given, it caps the buckling stress."""
+    youngs_modulus: Annotated[Input, Measure("Pa", above=0, plausible=(1e10, 1e12))] = Input(210e9)
+    """Young's modulus of the steel, in Pa."""
+    poisson: Annotated[Input, Measure("", at_least=0, at_most=0.5)] = Input(0.3)
+    """Poisson's ratio of the skirt."""
+    random_vibration: ColumnVibration | None = None
+    """Give it to take the random-vibration route instead of the equivalent static one."""
+
+    def outputs(self) -> Mapping[str, Output]:
+        absent = set[str]()
+        if self.mode == "bolts":
+            absent |= {"skirt_stress", "buckling_stress"}
+        if self.mode == "skirt":
+            absent.add("bolt_stress")
+        if self.mode == "skirt" or not self.random_vibration:
+            absent |= {"concrete_stress", "compressed_depth"}
+        return {name: output for name, output in self.OUTPUTS.items() if name not in absent}
+
+    def cost(self) -> float:
+        return 4e-6 if self.random_vibration else 1e-7
+
+    def check(self, scope: Scope) -> None:
+        vibration = self.random_vibration
+        if (self.pga is None) == (vibration is None or vibration.spectral_density is None):
+            raise InputError("Give `pga`, or else `random_vibration/spectral_density`.", "/pga")
+        needed = {"bolts": _BOLTS, "skirt": _SKIRT, "system": _BOLTS + _SKIRT}[self.mode]
+        missing = [name for name in needed if getattr(self, name) is None]
+        if vibration and self.mode != "skirt":
+            base = ("bearing_diameter", "bearing_width", "concrete_modulus")
+            missing += [f"random_vibration/{n}" for n in base if getattr(vibration, n) is None]
+        if missing:
+            names = ", ".join(f"`{name}`" for name in missing)
+            raise InputError(f"The `mode` {self.mode!r} needs {names}.", f"/{missing[0]}")
+        if self.bolt_count and scope.scalar(self.bolt_count) % 1:
+            raise InputError("The number of bolts must be whole.", "/bolt_count")
+        if self.mode != "bolts" and self._bore(scope)[0] <= 0:
+            raise InputError("The skirt is thicker than its radius.", "/skirt_thickness")
+
+    def notices(self, scope: Scope) -> list[Notice]:
+        period, found = scope.scalar(self.period), []
+        if vibration := self.random_vibration:
+            decay = 4 * np.pi / period * scope.scalar(vibration.damping_ratio)
+            if decay * scope.scalar(vibration.duration) < 1.5:
+                found.append(
+                    "The shaking is too short for so lightly damped a column to reach its "
+                    "stationary response, which is therefore overstated by more than 10 %."
+                )
+        elif not 0.3 <= period <= 3.5:
+            found.append(
+                f"The period is {period:.3g} s. The static route's amplification and top force "
+                "are applied without a cap, and suit periods from 0.3 to 3.5 s."
+            )
+        unbounded = self.mode != "bolts" and self.skirt_yield_stress is None
+        if unbounded and self._buckling_stress(scope)[0] > _ORDINARY_YIELD:
+            found.append(
+                "The skirt buckles above 355 MPa, so it probably yields first. "
+                "Give `skirt_yield_stress`."
+            )
+        return [Notice(code="outside_validity", message=message) for message in found]
+
+    def compute(self, scope: Scope, wanted: Set[str]) -> Mapping[str, Array]:
+        shear, moment = self._base_forces(scope)
+        found = {"base_shear": shear, "base_moment": moment}
+        demands = []
+        if self.mode != "skirt":
+            found |= self._bolts(scope, moment)
+            demands.append(found["bolt_stress"] / _read(scope, self.yield_stress))
+        if self.mode != "bolts":
+            tube = _read(scope, self.skirt_diameter), _read(scope, self.skirt_thickness)
+            stress = columns.skirt_stress(moment, scope(self.weight), *tube)
+            found["skirt_stress"] = np.where(self._bore(scope) > 0, stress, np.nan)
+            found["buckling_stress"] = self._buckling_stress(scope)
+            demands.append(found["skirt_stress"] / found["buckling_stress"])
+        utilisation = np.maximum.reduce(demands)
+        return found | {"utilisation": utilisation, "g": 1 - utilisation}
+
+    def _base_forces(self, scope: Scope) -> tuple[Array, Array]:
+        period, vibration = scope(self.period), self.random_vibration
+        if vibration is None:
+            acceleration = _read(scope, self.pga) * columns.static_amplification(period)
+            arm: Array | float = columns.static_arm(period)
+        else:
+            acceleration = columns.MODAL_MASS_SHARE * self._largest_response(scope, vibration)
+            arm = columns.MODAL_ARM
+        shear = scope(self.shear_factor) * acceleration * scope(self.weight) / GRAVITY
+        return shear, scope(self.moment_factor) * shear * arm * scope(self.height)
+
+    def _largest_response(self, scope: Scope, vibration: ColumnVibration) -> Array:
+        """The largest pseudo-acceleration of the first mode's oscillator."""
+        period, duration = scope(self.period), scope(vibration.duration)
+        omega, soil = 2 * np.pi / period, scope(vibration.soil_frequency)
+        if vibration.spectral_density:
+            density = scope(vibration.spectral_density)
+        else:
+            ground = _read(scope, self.pga) / ground_peak_factor(duration * soil)
+            damping = scope(vibration.soil_damping)
+            density = spectral_density(omega, ground, 2 * np.pi * soil, damping)
+        peaks = scope(vibration.peaks) if vibration.peaks else np.maximum(duration / period, 1)
+        deviation = columns.response_deviation(density, omega, scope(vibration.damping_ratio))
+        return deviation * columns.largest_peak(scope(vibration.rayleigh_peak), peaks)
+
+    def _bolts(self, scope: Scope, moment: Array) -> dict[str, Array]:
+        count, area, circle = (_read(scope, getattr(self, name)) for name in _BOLTS[:3])
+        weight, vibration = scope(self.weight), self.random_vibration
+        if vibration is None:
+            return {"bolt_stress": columns.design_bolt_stress(moment, weight, count, area, circle)}
+        steel, concrete = scope(self.youngs_modulus), _read(scope, vibration.concrete_modulus)
+        bolt_strain, concrete_strain, depth = columns.cracked_base(
+            moment,
+            weight,
+            _read(scope, vibration.bearing_diameter) / 2,
+            concrete * _read(scope, vibration.bearing_width),
+            circle / 2,
+            steel * area,
+            round(count[0]),
+        )
+        return {
+            "bolt_stress": steel * bolt_strain,
+            "concrete_stress": concrete * concrete_strain,
+            "compressed_depth": depth,
+        }
+
+    def _bore(self, scope: Scope) -> Array:
+        return _read(scope, self.skirt_diameter) - 2 * _read(scope, self.skirt_thickness)
+
+    def _buckling_stress(self, scope: Scope) -> Array:
+        diameter, thickness, knockdown = (_read(scope, getattr(self, name)) for name in _SKIRT)
+        steel = scope(self.youngs_modulus), scope(self.poisson)
+        stress = knockdown * columns.shell_buckling_stress(*steel, diameter, thickness)
+        cap = scope(self.skirt_yield_stress) if self.skirt_yield_stress else np.inf
+        return np.minimum(stress, cap)
+
+
+def _read(scope: Scope, given: Input | None) -> Array:
+    assert given is not None, "`check` makes sure of the inputs that the mode needs"
+    return scope(given)

@@ -1,0 +1,1 @@
+"""What `risk` adds up: hazards, and the analyses that they rest on."""

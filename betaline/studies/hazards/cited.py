@@ -1,0 +1,49 @@
+"""The analysis behind a hazard: written out in the request, or finished and named by its id."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Field, GetPydanticSchema, Tag
+from pydantic_core import core_schema
+
+from betaline.schema import tagged
+from betaline.sources import LocalFiles, Sources
+from betaline.studies.reliability import ReliabilityResult, ReliabilityStudy
+from betaline.studies.seismic_fragility import SeismicFragilityResult, SeismicFragilityStudy
+from betaline.studies.sweep import SweepResult, SweepStudy
+
+NestedStudy = Annotated[
+    ReliabilityStudy | SeismicFragilityStudy | SweepStudy,
+    Field(discriminator="kind"),
+    tagged("kind"),
+]
+NestedResult = Annotated[
+    ReliabilityResult | SeismicFragilityResult | SweepResult,
+    Field(discriminator="kind"),
+]
+
+
+@dataclass(frozen=True)
+class Finished:
+    id: str
+    result: dict[str, Any] = field(compare=False, repr=False)
+
+
+def _finished(analysis_id: str, info: core_schema.ValidationInfo) -> Finished:
+    sources: Sources = info.context or LocalFiles(Path())
+    return Finished(analysis_id, sources.result(analysis_id))
+
+
+_BY_ID = GetPydanticSchema(
+    lambda *_: core_schema.with_info_after_validator_function(
+        _finished,
+        core_schema.str_schema(max_length=200),
+        serialization=core_schema.plain_serializer_function_ser_schema(lambda found: found.id),
+    )
+)
+
+CitedAnalysis = Annotated[
+    Annotated[Finished, _BY_ID, Tag("<id>")] | Annotated[NestedStudy, Tag("<nested>")],
+    Discriminator(lambda data: "<id>" if isinstance(data, str | Finished) else "<nested>"),
+]

@@ -1,0 +1,1 @@
+"""What earthquake studies are made of: oscillators, records, fits and hazard curves."""
