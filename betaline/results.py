@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
@@ -84,6 +84,53 @@ class Contour(Result):
     """The quantity at each node."""
     triangles: list[tuple[int, int, int]]
     """The mesh, by the indices of its nodes."""
+
+
+class MechanismLink(Result):
+    """A member or brace of a frame."""
+
+    name: str
+    """Its name."""
+    nodes: tuple[str, str]
+    """The nodes at its start and at its end."""
+    brace: bool
+    """Whether it carries tension only."""
+    removed: bool
+    """Whether it is lost."""
+
+
+class MechanismHinge(Result):
+    """A place that yields in a collapse mechanism."""
+
+    member: str
+    """The member or brace."""
+    action: Literal["bending", "minor_bending", "torsion", "tension"]
+    """What yields."""
+    position: float
+    """Its distance from the member's start, in m; the middle for torsion and tension."""
+    point: list[float]
+    """Its coordinates, in m."""
+    displacement: list[float]
+    """How that point moves, in m."""
+    deformation: float
+    """The plastic rotation in rad, sagging positive; for a brace its elongation in m."""
+    work_share: float
+    """Its share of the plastic work, 0 to 1. Strengthening pays where this is large."""
+
+
+class Mechanism(Result):
+    """How a frame collapses. The motion has no size of its own: its largest displacement is 1 m."""
+
+    nodes: dict[str, list[float]]
+    """Each node's coordinates, in m."""
+    members: list[MechanismLink]
+    """The members and braces."""
+    supports: list[str]
+    """The supported nodes."""
+    displacements: dict[str, list[float]]
+    """How each node moves, in m."""
+    hinges: list[MechanismHinge]
+    """Where it yields. There are none if the loads have no path to the supports."""
 
 
 def distinct(notices: Iterable[Notice]) -> list[Notice]:

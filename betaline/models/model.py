@@ -16,7 +16,7 @@ from betaline.inputs.grammar import parse
 from betaline.inputs.joint import Joint
 from betaline.inputs.scope import Scope, Scoped
 from betaline.inputs.units import parse_unit
-from betaline.results import Contour, Curve, Notice, distinct
+from betaline.results import Contour, Curve, Mechanism, Notice, distinct
 from betaline.schema import walk
 
 
@@ -65,6 +65,10 @@ class Model(Scoped):
     def contours(self, scope: Scope) -> dict[str, Contour]:
         """Fields over a section at one point, for the kind `response`."""
         return {}
+
+    def mechanism(self, scope: Scope) -> Mechanism | None:
+        """A frame's collapse mechanism at one point, for the kind `response`."""
+        return None
 
     def spread_notices(self, joint: Joint) -> list[Notice]:
         """Warnings about the variables' whole distribution, not about one point."""

@@ -5,7 +5,7 @@ from typing import Literal
 
 from betaline.errors import AnalysisError
 from betaline.models.union import AnyModel
-from betaline.results import Contour, Curve, Number
+from betaline.results import Contour, Curve, Mechanism, Number
 from betaline.steps import Steps, run_part
 from betaline.studies.study import StudyResult, VariableStudy
 
@@ -23,6 +23,8 @@ class ResponseResult(StudyResult):
     """Time histories and other curves."""
     contours: dict[str, Contour]
     """Fields over a cross-section, such as its temperature."""
+    mechanism: Mechanism | None
+    """How a frame collapses; null for other models, and for a frame that has no mechanism."""
 
 
 class ResponseStudy(VariableStudy):
@@ -52,5 +54,6 @@ class ResponseStudy(VariableStudy):
             units=units,
             curves=model.curves(scope),
             contours=model.contours(scope),
+            mechanism=model.mechanism(scope),
             warnings=model.warnings(scope),
         )
