@@ -9,7 +9,7 @@ import numpy as np
 
 from betaline.arrays import Array, beta_of
 from betaline.codec import storable
-from betaline.methods.cross_checks import Opinion, first_order, misleading, second_opinions
+from betaline.methods.cross_checks import Opinion, first_order, guides_to, misleading, second_opinions
 from betaline.methods.design_points import DEFAULT_STARTS, Survey, survey
 from betaline.methods.form import DesignPoint, describe_points, several_points
 from betaline.methods.importance_sampling import (
@@ -121,12 +121,13 @@ class Auto(Sampling):
                 known.proposal.first_round(self.target_cov),
                 known.effort.evaluations,
             )
-        if not tally.hits or not tally.pf:
+        if known.proposal is None or not tally.hits or not tally.pf:
             return _nothing_found(known, tally.effort)
         tally = replace(tally, effort=tally.effort + known.effort)
+        guides = guides_to(known.found, known.proposal.mixture)
         left = budget - tally.effort.evaluations
         verdict = yield from second_opinions(
-            rare, tally, known.opinions, known.found, left, stream.child(2)
+            rare, tally, known.opinions, guides, left, stream.child(2)
         )
         opinions, confirmed, warnings, effort = verdict
         tally = replace(tally, effort=tally.effort + effort)

@@ -12,6 +12,8 @@ from betaline.methods.form import MISLEADING
 from betaline.methods.line_sampling import EVALUATIONS_A_LINE, sample_lines
 from betaline.methods.method import Counted, Effort, Function, LimitState
 from betaline.methods.sampling import Z_95, Tally, binomial_interval, weighted_interval
+from betaline.methods.mixture import Mixture
+from betaline.methods.search import Point
 from betaline.methods.sorm import curvatures, paraboloid
 from betaline.methods.subset import Descent, descend
 from betaline.results import Notice, Number, Result
@@ -107,8 +109,19 @@ def misleading(opinions: list[Opinion]) -> list[Notice]:
     return []
 
 
+def guides_to(found: Survey, mixture: Mixture) -> list[Point]:
+    """A direction for lines into each region: its design point, or else where it was sampled."""
+    guides = [point for point in found.points if point.beta > 0]
+    for k in np.argsort(-mixture.shares)[:12]:
+        centre = mixture.centres[k]
+        length = float(np.linalg.norm(centre))
+        if length > 1 and all(-centre @ guide.alpha < 0.8 * length for guide in guides):
+            guides.append(Point(centre, -centre, 0))
+    return sorted(guides, key=lambda guide: guide.beta)
+
+
 def second_opinions(
-    limit: LimitState, tally: Tally, known: list[Opinion], found: Survey, left: int, stream: Stream
+    limit: LimitState, tally: Tally, known: list[Opinion], guides: list[Point], left: int, stream: Stream
 ) -> Steps[tuple[list[Opinion], bool, list[Notice], Effort]]:
     """All opinions with the tally's first, whether it is confirmed, warnings, and the cost.
 
@@ -121,7 +134,7 @@ def second_opinions(
     budget = min(left, _SECOND_CHECK)
     if (doubted or not any(abs(excess) <= _AGREEMENT for excess in excesses)) and budget > 400:
         again, effort = yield from run_part(
-            partial(_check_again, limit, tally, found, doubted, budget, stream)
+            partial(_check_again, limit, tally, guides, doubted, budget, stream)
         )
         checks += again
         excesses = [check.excess(main) for check in again]
@@ -140,16 +153,16 @@ def second_opinions(
 
 
 def _check_again(
-    limit: LimitState, tally: Tally, found: Survey, doubted: bool, budget: int, stream: Stream
+    limit: LimitState, tally: Tally, guides: list[Point], doubted: bool, budget: int, stream: Stream
 ) -> tuple[list[Opinion], Effort]:
-    """Rays in few variables, lines where there are design points, and a longer subset run."""
+    """Rays in few variables, else lines towards each region, and a longer subset run."""
     opinions, effort = [], Effort()
     budget //= 2
     if limit.dimension <= 4 and tally.pf > 1e-30:
         rays = sample_rays(limit, tally.pf, stream.child(0), budget // EVALUATIONS_A_RAY)
         opinions, effort = [Opinion.of_tally("directional", rays)], rays.effort
-    elif found.points:
-        lines = sample_lines(limit, found.points, stream.child(0), budget // EVALUATIONS_A_LINE)
+    elif guides:
+        lines = sample_lines(limit, guides, stream.child(0), budget // EVALUATIONS_A_LINE)
         opinions, effort = [Opinion.of_tally("line_sampling", lines)], lines.effort
     size = int(budget / (1 - math.log10(tally.pf)))
     if (doubted or not opinions) and size >= 100:

@@ -28,7 +28,7 @@ class Survey:
     origin_fails: bool
     trouble: str  # why the likeliest search that failed did so
     stray: Array | None  # a point of g = 0 nearer than any design point
-    corners: Array  # points on g = 0 from which no search converged
+    corners: Array  # points on g = 0 from which no search converged, or none was made
 
     @property
     def design_point(self) -> Array | None:
@@ -101,6 +101,8 @@ def survey(
         elif all(np.linalg.norm(found.u - known.u) > 0.1 for known in points):
             points.append(found)
             waiting = _unexplained(waiting, [found], side)
+    # Crossings that no search was left for still mark regions.
+    corners = np.vstack([corners, waiting[: 2 * dimension]])
     # The far side of a band of failure is a stationary point too, but not a nearest one.
     points = [point for point in points if side * point.beta >= -1e-3]
     stray = min([*crossings[:1], *corners], key=lambda u: float(u @ u), default=None)

@@ -63,8 +63,18 @@ def adapt(g: Function, start: Mixture, size: int, stream: Stream) -> Proposal:
         # While a few samples hold all the weight, capping it lets the others steer too.
         weights = np.minimum(weights, weights.sum() / math.sqrt(len(u)) * 2)
         fitted = fitted.refit(u, weights).refit(u, weights)
-        mixture = Mixture.blend((0.7, fitted), (0.2, fitted.widened()), (0.1, start))
+        parts = [(0.7, fitted), (0.2, fitted.widened()), (0.1, start)]
+        if len(fitted.shares) > 1 and variance > 10:
+            # Each small component is fitted to few samples; one fitted to them all may do better.
+            overall = Mixture.overall(u, weights)
+            parts.append((2.0 if _loss(overall, u, weights) < _loss(mixture, u, weights) else 0.1, overall))
+        mixture = Mixture.blend(*parts)
     return best
+
+
+def _loss(mixture: Mixture, u: Array, weights: Array) -> float:
+    """The cross-entropy from the failed samples to a mixture, up to a constant."""
+    return float(weights @ mixture.log_weights(u))
 
 
 def sample_weighted(limit: LimitState, proposal: Proposal, stream: Stream, count: int) -> Tally:

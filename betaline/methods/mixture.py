@@ -10,6 +10,9 @@ from betaline.arrays import Array
 from betaline.codec import storable
 from betaline.streams import Normals
 
+# A component keeps its shape unless it has this many independent samples.
+_FEWEST = 15
+
 
 @storable
 @dataclass(frozen=True)
@@ -66,8 +69,11 @@ class Mixture:
             if f is not None
         }
 
-    def refit(self, u: Array, weights: Array) -> "Mixture":
-        """One step of weighted expectation-maximisation. Components that explain nothing go."""
+    def refit(self, u: Array, weights: Array, alike: float = 1.0) -> "Mixture":
+        """One step of weighted expectation-maximisation. Components that explain nothing go.
+
+        `alike` samples count as one independent sample, as neighbours in a chain do.
+        """
         terms = self.log_terms(u)
         belonging = _relative(terms, terms.max(axis=0))
         belonging *= weights / belonging.sum(axis=0)
@@ -76,13 +82,23 @@ class Mixture:
         centres, factors = [], []
         for k in kept:
             own = belonging[k] / belonging[k].sum()
-            effective = 1 / float(own @ own)
-            # Too few samples would give a worse centre than the one it has.
-            enough = effective > 8 + 4 * u.shape[1]
-            centre = own @ u if enough else self.centres[k]
+            effective = 1 / float(own @ own) / alike
+            centre, factor = self.centres[k], self.factors[k]
+            if effective > _FEWEST:
+                mean = own @ u
+                # Many shapes in many dimensions cost more to evaluate than they gain.
+                if shares[k] > u.shape[1] / 1000:
+                    factor = _factor(u - mean, own, effective)
+                variances = np.ones(len(mean)) if factor is None else (factor**2).sum(axis=1)
+                centre = centre + _significant(mean - centre, variances / effective)
             centres.append(centre)
-            factors.append(_factor(u - centre, own, effective) if enough else self.factors[k])
+            factors.append(factor)
         return Mixture(shares[kept] / shares[kept].sum(), np.array(centres), factors)
+
+    @classmethod
+    def overall(cls, u: Array, weights: Array, alike: float = 1.0) -> "Mixture":
+        """One component for all the samples, which suits failure on every side."""
+        return cls.about(np.zeros((1, u.shape[1])), np.ones(1)).refit(u, weights, alike)
 
     def widened(self) -> "Mixture":
         """Nowhere narrower than the standard normal, which bounds the weights in the tails."""
@@ -99,6 +115,14 @@ class Mixture:
 def _relative(terms: Array, top: Array) -> Array:
     # The floor keeps exp off its slow path for results that underflow.
     return np.exp(np.maximum(terms - top, -60.0))
+
+
+def _significant(shift: Array, noise: Array) -> Array:
+    """A measured shift less its noise: what stands out stays, and the rest shrinks (James-Stein)."""
+    clear = shift**2 > 10 * noise
+    rest = float(shift[~clear] @ shift[~clear])
+    kept = max(0.0, 1 - noise[~clear].sum() / rest) if rest else 0.0
+    return np.where(clear, shift, kept * shift)
 
 
 def _factor(deviations: Array, weights: Array, effective: float) -> Array:

@@ -18,6 +18,8 @@ from betaline.streams import Stream
 # however many variables there are.
 _SCATTER = np.array([1.5, 2.0, 2.5, 3.0, 4.0, 6.0])
 _MOST_CLUSTERS = 12
+# Neighbouring states of a chain are alike: about this many count as one.
+_ALIKE = 5
 
 
 def starting_mixture(
@@ -35,18 +37,23 @@ def starting_mixture(
     known = np.zeros((1, dimension)) if found.origin_fails else found.centres
     chains = max(4, int(thoroughness * 100))
     starts = _diverse(found.unexplained(clues), chains)
-    groups = [failed[:: max(1, len(failed) // 1000)]]
+    walked = starts
     if len(starts):
         steps = 20 + int(thoroughness * (20 if dimension <= 10 else 60))
-        walked = settle(g, starts, steps, normals).reshape(-1, dimension)
-        groups.append(found.unexplained(walked))
-    centres = np.vstack([known, *(_clusters(group) for group in groups)])
+        walked = found.unexplained(settle(g, starts, steps, normals).reshape(-1, dimension))
+    failed = failed[:: max(1, len(failed) // 1000)]
+    typical = _clusters(failed)
+    centres = np.vstack([known, typical, _clusters(walked)])
     if not len(centres):
         return None
     # A region this much farther out holds a negligible share, unless the nearest is a sliver.
     distances = np.linalg.norm(centres, axis=1)
-    typical = np.linalg.norm(failed.mean(axis=0)) if len(failed) else 0.0
-    return about_centres(centres[distances < max(distances.min(), typical) + 4])
+    reach = max([distances.min(), *np.linalg.norm(typical, axis=1)]) + 4
+    plain = about_centres(centres[distances < reach])
+    if not len(failed):
+        return plain
+    # Some regions differ from the whole by their spread, and not by where they lie.
+    return Mixture.blend((0.7, plain), (0.3, Mixture.overall(failed, np.ones(len(failed)), _ALIKE)))
 
 
 def _diverse(points: Array, count: int) -> Array:
@@ -89,8 +96,7 @@ def _clusters(points: Array) -> Array:
 
 def _centre(points: Array) -> Array:
     mean: Array = points.mean(axis=0)
-    # Neighbouring states of a chain are alike: about five count as one.
-    independent = max(1.0, len(points) / 5)
+    independent = max(1.0, len(points) / _ALIKE)
     if points.shape[1] <= max(4.0, independent):
         return mean
     noise = np.sqrt(2 * np.log(points.shape[1]) / independent)
