@@ -1,0 +1,1 @@
+"""A frame building: its description, its blast scenarios and its pushover."""
