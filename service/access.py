@@ -9,7 +9,8 @@ from service.refusal import Refusal
 from workers.record import ANONYMOUS
 from workers.settings import Settings
 
-_ENTRY = re.compile(r"(?:([A-Za-z0-9_.-]{1,64}):)?([!-9;-~]+)")
+OWNER = re.compile(r"[A-Za-z0-9_.-]{1,64}")
+_ENTRY = re.compile(rf"(?:({OWNER.pattern}):)?([!-9;-~]+)")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+))(?::[0-9]{1,5})?")
 
 

@@ -14,6 +14,12 @@ ROOT = Path(__file__).parents[1]
 BETALINE = [sys.executable, "-m", "service"]
 
 
+def own_environment(settings=None):
+    """Without the settings of whoever runs the tests, which might name a real service."""
+    others = {name: value for name, value in os.environ.items() if not name.startswith("BETALINE_")}
+    return others | (settings or {})
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -34,16 +40,19 @@ def until(condition, seconds=120):
 
 
 @contextmanager
-def served(folder, workers=1, environment=None):
+def served(folder, workers=1, environment=None, log=None):
+    """An HTTP client of a `betaline serve`, whose process is the client's `process`."""
     port = free_port()
     command = [*BETALINE, "serve", f"--port={port}", f"--data-dir={folder}", f"--workers={workers}"]
-    process = subprocess.Popen(command, cwd=ROOT, env=os.environ | (environment or {}))
+    environment = own_environment(environment)
+    process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)
     try:
         with httpx.Client(
             base_url=f"http://127.0.0.1:{port}", timeout=310, trust_env=False
         ) as client:
             until(lambda: process.poll() is not None or client.get("/readyz").is_success)
             assert process.poll() is None, "betaline serve ended"
+            client.process = process
             yield client
     finally:
         process.terminate()

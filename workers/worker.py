@@ -44,12 +44,13 @@ class _Duties:
         self._entry, self._stopping = (name, this_release()), threading.Event()
 
     def start(self, **_: Any) -> None:
+        with contextlib.suppress(RedisError):
+            self._presence.announce(*self._entry)
+            warn_unless_durable(self._redis)
         note("worker_ready", name=self._entry[0])
         threading.Thread(target=self._rounds, daemon=True).start()
 
     def _rounds(self) -> None:
-        with contextlib.suppress(RedisError):
-            warn_unless_durable(self._redis)
         while not self._stopping.is_set():
             for duty in (partial(self._presence.announce, *self._entry), self._sweeper.sweep):
                 try:

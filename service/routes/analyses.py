@@ -5,16 +5,19 @@ import json
 import re
 import uuid
 from collections.abc import AsyncIterator
-from functools import partial
-from typing import Annotated
+from functools import cache, partial
+from typing import Annotated, get_args
 
 from fastapi import APIRouter, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, StreamingResponse
 from redis import RedisError
 
+from betaline.errors import InputError, suggest
 from betaline.jobs import Job, JobPage, Status
 from betaline.results import Result
+from betaline.schema import fold
+from betaline.studies.union import AnyStudy
 from service import submission, views
 from service.backend import Shared
 from service.endings import pause
@@ -47,6 +50,19 @@ def _wait(prefer: str) -> float:
     return min(int(asked[1]), MAX_WAIT_SECONDS) if asked else 0
 
 
+def _refuse_others(request: Request, *known: str) -> None:
+    """A misspelt `dry_run` must not run the job, nor a misspelt filter list every job."""
+    for name in request.query_params:
+        if name not in known:
+            raise InputError(f"There is no query parameter {name[:100]!r}. {suggest(name, known)}")
+
+
+@cache
+def _kinds() -> list[str]:
+    studies = get_args(get_args(AnyStudy)[0])
+    return [get_args(study.model_fields["kind"].annotation)[0] for study in studies]
+
+
 def _reply(record: Record, status: int = 200) -> Response:
     headers = {"Location": views.path_of(record.id)} if status != 200 else None
     return Response(views.whole(record), status, headers, "application/json")
@@ -73,6 +89,7 @@ async def submit(
     dry_run: Annotated[bool, Query(description="Only validate.")] = False,
 ) -> Response:
     """Validate a request, store it and queue it."""
+    _refuse_others(request, "dry_run")
     body, job_id, seconds = await request.body(), uuid.uuid4().hex, _wait(prefer)
     if dry_run:
         await backend.heavy(len(body), partial(submission.validated, backend, body, job_id))
@@ -91,6 +108,7 @@ async def submit(
 
 @router.get("", response_model=JobPage)
 def list_analyses(
+    request: Request,
     backend: Shared,
     status: Annotated[Status | None, Query(description="Only jobs in this state.")] = None,
     kind: Annotated[str | None, Query(description="Only this kind of analysis.")] = None,
@@ -104,7 +122,12 @@ def list_analyses(
     ] = None,
 ) -> Response:
     """List analyses, newest first."""
-    before, labels = int(cursor or 0), label or []
+    _refuse_others(request, "status", "kind", "label", "limit", "cursor")
+    before, labels, kind = int(cursor or 0), label or [], kind and fold(kind)
+    if kind and kind not in _kinds():
+        raise InputError(f"There is no kind {kind[:100]!r}. {suggest(kind, _kinds())}")
+    if not all(":" in text for text in labels):
+        raise InputError("Write a label as key:value, such as label=safety_case:SC-12.")
     records, more = backend.store.page(backend.owner, limit, before, status, kind, labels)
     items = [views.summary(record) for record in records]
     return JSONResponse({"items": items, "next_cursor": str(more) if more else None})
