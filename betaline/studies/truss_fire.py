@@ -1,0 +1,280 @@
+"""The kind `truss_fire`."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from betaline.arrays import beta_of
+from betaline.errors import InputError
+from betaline.inputs.fields import Input, Measure
+from betaline.methods.sampling import MAX_EVALUATIONS, Sampling
+from betaline.models.steel.quantities import MAX_FIRE_TIME
+from betaline.physics.truss_mechanisms import minimal_cut_sets, moving_nodes
+from betaline.results import Curve, Notice, Number, Sensitivity, Series, distinct
+from betaline.steps import Steps, run_part, run_parts, together
+from betaline.studies.study import StudyResult
+from betaline.studies.trusses.crossing import Crossing, first_time, simulated_crossing
+from betaline.studies.trusses.description import TrussDescription
+from betaline.studies.trusses.findings import (
+    TrussBarState,
+    TrussMechanism,
+    TrussMember,
+    TrussState,
+)
+from betaline.studies.trusses.layout import AXES
+from betaline.studies.trusses.moments import MeanTruss, MomentEstimate, Propagation
+from betaline.studies.trusses.population import Population
+from betaline.studies.trusses.simulation import Simulated, simulate
+from betaline.studies.trusses.validity import validity_notices
+
+MAX_TIMES = 61
+MAX_DECLARED = 250
+MAX_LISTED = 1000
+
+Time = Annotated[Input, Measure("s", at_least=0, at_most=MAX_FIRE_TIME, random=False)]
+
+
+class TrussFireResult(StudyResult):
+    """The reliability of a whole truss through a fire."""
+
+    kind: Literal["truss_fire"] = "truss_fire"
+    """The kind of analysis."""
+    pf: Number
+    """The simulated probability of collapse by the latest of `times`."""
+    beta: Number
+    """The simulated reliability index at the latest of `times`."""
+    pf_interval: tuple[float, float] | None
+    """A 95 % interval on that pf."""
+    sensitivities: list[Sensitivity]
+    """What drives that pf, most important first."""
+    evaluations: int
+    """The trusses sampled for all of `times`."""
+    target_beta: float
+    """The β that the truss must keep."""
+    crossing: Number
+    """When the simulated β falls to `target_beta`, in s: 0 if it starts below, and null if it is
+    still above at the latest of `times`."""
+    crossing_interval: tuple[float, float] | None
+    """When the two ends of β's 95 % interval do so, in s, within the range of `times`."""
+    crossing_moments: Number
+    """When `beta_moments` falls to `target_beta`, in s."""
+    curve: list[TrussState]
+    """The truss at each of `times`, in the order of the request."""
+    redundancy: int
+    """The degree of static indeterminacy."""
+    mechanism_count: int | None
+    """The minimal cut sets of the intact truss; null if there are too many to count."""
+    mechanisms: list[TrussMechanism]
+    """Those cut sets, smallest first: at most 1000."""
+    mechanisms_complete: bool
+    """False if `mechanisms` is cut short."""
+    nodes: dict[str, list[float]]
+    """Each node's coordinates, in m."""
+    bars: list[TrussMember]
+    """The bars, in the order of the request."""
+    supports: dict[str, list[str]]
+    """The directions in which each support holds its node."""
+    curves: dict[str, Curve]
+    """β and the temperatures against time."""
+
+
+class TrussFireStudy(TrussDescription):
+    """The reliability of a plane or space steel truss through a fire: simulated, with forces that
+    redistribute as bars fail, and beside it by Kubicka and Radoń's first-order estimate."""
+
+    ASSUMPTIONS: ClassVar[tuple[str, ...]] = (
+        "Bars are straight and pin-jointed, displacements are small, and joints do not fail.",
+        "Each bar starts at 20 °C and has one temperature throughout (EN 1993-1-2, 4.2.5). It is "
+        "held at the highest that it has reached: cooling restores nothing.",
+        "A bar carries A·f_y·k_y in tension (EN 1993-1-2, 4.2.3.1), and in compression its "
+        "flexural buckling load about the weak axis (4.2.3.2). Local buckling is not checked.",
+        "A bar is elastic until it fails and then carries nothing. Its force moves to the others "
+        "without dynamic amplification.",
+        "The truss has failed when any part of it is a mechanism, loaded or not.",
+        "The bars' own weight is not added to the loads.",
+    )
+
+    kind: Literal["truss_fire"]
+    """The kind of analysis."""
+    times: list[Time] = Field(min_length=1, max_length=MAX_TIMES)
+    """The times to report, in s from the start of the fire."""
+    target_beta: float = Field(1.34, ge=-3, le=10)
+    """The β that the truss must keep, for `crossing`. The default is Kubicka and Radoń's."""
+    propagation: Propagation = "direct"
+    """How `beta_moments` finds the scatter of a buckling capacity: `direct` differentiates it,
+    `two_step` treats χ as an independent variable, and `fixed_buckling` holds χ at its mean."""
+    target_cov: float = Field(0.02, ge=1e-4, le=1)
+    """Stop sampling a time when the standard error of pf, over pf, is this small."""
+    max_evaluations: int | None = Field(None, ge=100, le=MAX_EVALUATIONS)
+    """Stop sampling a time after this many trusses, with a warning. By default, what takes about
+    half a minute."""
+
+    @cached_property
+    def population(self) -> Population:
+        return Population(self)
+
+    @cached_property
+    def seconds(self) -> list[float]:
+        means = self.joint.mean_scope()
+        return [means.scalar(time) + 0.0 for time in self.times]
+
+    def check(self) -> None:
+        super().check()
+        population, end = self.population, max(self.seconds)
+        for exposed in population.exposed:
+            if exposed.fire and exposed.fire.known_until() < end:
+                known = exposed.fire.known_until()
+                raise InputError(f"A fire's table ends at {known:g} s, before {end:g} s.", "/times")
+        if not population.dimension:
+            raise InputError(
+                "Nothing is random, so there is no probability to compute. Give `cov`, or use a "
+                "variable that has a distribution.",
+                "/cov",
+            )
+        if population.joint.dimension > MAX_DECLARED:
+            raise InputError(
+                f"The truss uses more random variables than the limit of {MAX_DECLARED}. `cov` "
+                "gives every bar its own properties without any.",
+                "/variables",
+            )
+
+    def steps(self) -> Steps[TrussFireResult]:
+        times = sorted(set(self.seconds))
+        means = yield from run_parts([partial(self._mean_truss, time) for time in times], 0.05)
+        mechanisms, count, notices = yield from run_part(partial(self._survey, times[-1]), 0.03)
+        estimates = {time: mean.beta for time, mean in zip(times, means, strict=True)}
+        by_moments = yield from run_part(partial(self._moment_crossing, estimates), 0.03)
+        found = yield from together([self._simulate(time) for time in times], 0.8)
+        crossing = yield from simulated_crossing(
+            self._simulate, dict(zip(times, found, strict=True)), self.target_beta, by_moments
+        )
+        states = {row[0]: self._state(*row) for row in zip(times, means, found, strict=True)}
+        if not all(mean.all_cut_sets for mean in means):
+            message = "`beta_moments` counts only the smallest cut sets, so it may be too high."
+            notices.append(Notice(code="mechanisms_cut", message=message))
+        for time, simulated in zip(times, found, strict=True):
+            notices += [
+                Notice(code=notice.code, message=f"At {time:g} s: {notice.message}")
+                for notice in simulated.warnings
+            ]
+        return self._result(states, crossing, by_moments, mechanisms, count, distinct(notices))
+
+    def _mean_truss(self, time: float) -> MeanTruss:
+        return MomentEstimate(self.population, self.propagation).at(time)
+
+    def _moment_crossing(self, known: dict[float, float]) -> float:
+        estimate = MomentEstimate(self.population, self.propagation)
+        return first_time(lambda time: estimate.at(time).beta, known, self.target_beta)
+
+    def _simulate(self, time: float) -> Steps[Simulated]:
+        rule = Sampling(target_cov=self.target_cov, max_evaluations=self.max_evaluations)
+        # By the time itself, so that its answer does not depend on which others are asked for.
+        return simulate(self.population, time, rule, self.stream.child(round(1000 * time)))
+
+    def _survey(self, end: float) -> tuple[list[TrussMechanism], int | None, list[Notice]]:
+        found, nodes = minimal_cut_sets(self.truss), list(self.nodes)
+        listed = found.sets[:MAX_LISTED]
+        mechanisms = [
+            TrussMechanism(
+                bars=[self.bars[i].label for i in bars], nodes=[nodes[i] for i in moving]
+            )
+            for bars, moving in zip(listed, moving_nodes(self.truss, listed), strict=True)
+        ]
+        notices = validity_notices(self.population, end)
+        if len(found.sets) > MAX_LISTED or not found.complete:
+            message = (
+                f"The truss has {'' if found.complete else 'at least '}{len(found.sets)} minimal "
+                f"cut sets, and the list is cut after the smallest {len(listed)}. The simulated β "
+                "does not use the list."
+            )
+            notices.append(Notice(code="mechanisms_cut", message=message))
+        return mechanisms, len(found.sets) if found.complete else None, notices
+
+    def _state(self, time: float, mean: MeanTruss, found: Simulated) -> TrussState:
+        bars = [
+            TrussBarState(
+                name=bar.label,
+                temperature=mean.temperatures[i],
+                force=mean.forces[i],
+                capacity=None if np.isnan(mean.betas[i]) else mean.capacities[i],
+                beta=mean.betas[i],
+                lost=i in mean.lost,
+                collapse_share=found.shares[i],
+            )
+            for i, bar in enumerate(self.bars)
+        ]
+        interval = found.interval
+        gas = self.fire.gas(self.population.means, np.array([time]))[0] if self.fire else None
+        return TrussState(
+            time=time,
+            pf=found.pf or None,
+            beta=found.beta,
+            pf_interval=interval,
+            beta_interval=interval and (beta_of(interval[1]), beta_of(interval[0])),
+            sensitivities=found.sensitivities,
+            evaluations=found.samples,
+            beta_moments=mean.beta,
+            gas_temperature=gas,
+            bars=bars,
+            lost_bars=[self.bars[i].label for i in mean.lost],
+            collapsed=mean.collapsed,
+        )
+
+    def _result(
+        self, states: dict[float, TrussState], crossing: Crossing, by_moments: float,
+        mechanisms: list[TrussMechanism], count: int | None, warnings: list[Notice],
+    ) -> TrussFireResult:  # fmt: skip
+        truss, last = self.truss, states[max(states)]
+        return TrussFireResult(
+            pf=last.pf,
+            beta=last.beta,
+            pf_interval=last.pf_interval,
+            sensitivities=last.sensitivities,
+            evaluations=sum(state.evaluations for state in states.values()),
+            target_beta=self.target_beta,
+            crossing=crossing.time,
+            crossing_interval=crossing.interval,
+            crossing_moments=by_moments,
+            curve=[states[time] for time in self.seconds],
+            redundancy=len(self.bars) - truss.size,
+            mechanism_count=count,
+            mechanisms=mechanisms,
+            mechanisms_complete=count == len(mechanisms),
+            nodes=dict(zip(self.nodes, truss.points.tolist(), strict=True)),
+            bars=[
+                TrussMember(name=bar.label, nodes=(bar.start, bar.end), length=length)
+                for bar, length in zip(self.bars, truss.lengths, strict=True)
+            ],
+            supports={
+                node: [AXES[i] for i in np.flatnonzero(truss.held[self.node_numbers[node]])]
+                for node in self.supports
+            },
+            curves=_curves(list(states.values()), self.target_beta),
+            warnings=warnings,
+        )
+
+
+def _curves(states: list[TrussState], target: float) -> dict[str, Curve]:
+    times = Series(name="time", unit="s", values=[state.time for state in states])
+    betas: dict[str, Sequence[float | None]] = {
+        "simulated": [state.beta for state in states],
+        "by moments": [state.beta_moments for state in states],
+        "target": [target for _ in states],
+    }
+    temperatures: dict[str, Sequence[float | None]] = {
+        "gas": [state.gas_temperature for state in states],
+        "hottest bar": [max(bar.temperature for bar in state.bars) for state in states],
+        "coolest bar": [min(bar.temperature for bar in state.bars) for state in states],
+    }
+
+    def curve(title: str, unit: str, lines: Mapping[str, Sequence[float | None]]) -> Curve:
+        series = [Series(name=name, unit=unit, values=list(y)) for name, y in lines.items()]
+        return Curve(title=title, x=times, y=series)
+
+    return {
+        "beta": curve("Reliability index through the fire", "", betas),
+        "temperature": curve("Temperatures through the fire", "degC", temperatures),
+    }

@@ -1,0 +1,74 @@
+"""The pieces of a `truss_fire` result."""
+
+from betaline.results import Number, Result, Sensitivity
+
+
+class TrussMember(Result):
+    """Where a bar lies."""
+
+    name: str
+    """The bar's name."""
+    nodes: tuple[str, str]
+    """The nodes at its ends."""
+    length: float
+    """Its length, in m."""
+
+
+class TrussMechanism(Result):
+    """A minimal cut set: bars whose loss, all together, lets the truss move."""
+
+    bars: list[str]
+    """The bars."""
+    nodes: list[str]
+    """The nodes that can then move."""
+
+
+class TrussBarState(Result):
+    """One bar at one time. All but `collapse_share` are for the truss at its mean values."""
+
+    name: str
+    """The bar's name."""
+    temperature: float
+    """Its highest temperature so far, in °C."""
+    force: float
+    """Its axial force, in N, tension positive; 0 once it has left the static scheme."""
+    capacity: Number
+    """What it can carry in the sense of that force, in N; null once it has left the scheme."""
+    beta: Number
+    """Its own first-order reliability index; null once it has left the scheme, or if nothing
+    about it is random."""
+    lost: bool
+    """Whether its force has exceeded its capacity."""
+    collapse_share: Number
+    """The part of the simulated collapses in which this bar is lost, 0 to 1."""
+
+
+class TrussState(Result):
+    """The truss at one time."""
+
+    time: float
+    """Time since the fire began, in s."""
+    pf: Number
+    """The simulated probability that it has become a mechanism by now; null if no sample did."""
+    beta: Number
+    """The simulated reliability index, −Φ⁻¹(pf); null if no sample fell, or every one."""
+    pf_interval: tuple[float, float] | None
+    """A 95 % interval on pf."""
+    beta_interval: tuple[Number, Number] | None
+    """The same interval on β; null at an end that is open."""
+    sensitivities: list[Sensitivity]
+    """The declared variables and the properties in `cov`, most important first. A property counts
+    for all bars together."""
+    evaluations: int
+    """The trusses sampled for this estimate."""
+    beta_moments: Number
+    """Kubicka and Radoń's estimate: first-order margins, independent bars, cut sets in series."""
+    gas_temperature: Number
+    """The gas temperature of the truss's `fire` at its mean values, in °C."""
+    bars: list[TrussBarState]
+    """Each bar, in the order of the request."""
+    lost_bars: list[str]
+    """The bars that the truss at its mean values has lost so far, earliest first."""
+    collapsed: bool
+    """Whether the truss at its mean values is a mechanism. Its forces are then those of the last
+    static scheme that stood."""
