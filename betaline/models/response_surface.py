@@ -36,6 +36,8 @@ from betaline.results import Curve, Notice, Series
 MAX_INPUTS = 20
 # A mean that is this many table widths from the table is surely in another unit.
 _SLIP = 3
+# So is a limit that is this factor from the largest response.
+_LIMIT_SLIP = 200
 
 
 def _known_unit(text: str) -> str:
@@ -257,13 +259,30 @@ class ResponseSurface(Model):
     def check_limit(self, joint: Joint) -> None:
         with located("/limit" if self.g is None else "/g"):
             if self.g is None and isinstance(self.limit, str):
-                parse(self.limit, joint.mean_scope().names)
+                infer(parse(self.limit, joint.mean_scope().names), joint.units)
+            if self.g is None and self.limit is not None:
+                self._check_size(joint.mean_scope())
             if (limit := self.limit_expression(joint.mean_scope())) is None:
                 return
             if clash := sorted(limit.names & joint.units.keys() & self.outputs().keys()):
                 raise InputError(f"{clash[0]!r} is both an output and a variable. Rename it.")
             unit = Unit(self._response_unit.dimension) if self._response_unit else None
-            infer(limit, {"response": unit, "fit_error": unit, "degree": Unit(), **joint.units})
+            units = {"response": unit, "fit_error": unit, "degree": Unit(), **joint.units}
+            try:
+                if unit or self.g is not None:
+                    infer(limit, units)
+            except InputError as error:
+                hint = "" if unit else " The response has no unit yet: give `unit`."
+                raise InputError(f"{error}{hint}") from None
+
+    def _check_size(self, scope: Scope) -> None:
+        limit = abs(scope.scalar(Input(self.limit or 0.0)))
+        largest = np.abs(self._table.responses).max()
+        if limit and not largest / _LIMIT_SLIP < limit < largest * _LIMIT_SLIP:
+            raise InputError(
+                f"The limit is {limit:.3g} and the largest response {largest:.3g}, both in SI: "
+                "surely a slip of the unit. Give `unit`, and the limit as a quantity."
+            )
 
     def uses(self, scope: Scope) -> frozenset[str]:
         return super().uses(scope).union(self.columns)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, StrictFloat, Tag
 
 from betaline.arrays import Array
 from betaline.errors import InputError
@@ -20,7 +20,7 @@ def _form(data: Any) -> str | None:
 
 
 RunColumn = Annotated[
-    Annotated[list[float], Field(min_length=1, max_length=MAX_ROWS), Tag("<values>")]
+    Annotated[list[StrictFloat], Field(min_length=1, max_length=MAX_ROWS), Tag("<values>")]
     | Annotated[str, Field(max_length=200), Tag("<name>")],
     Discriminator(
         _form,

@@ -89,14 +89,18 @@ def validity_notices(beam: Beam, solution: Solution, inertia: float) -> list[Not
             "elastic, so after that it overstates stress and can much understate deflection."
         )
     clear = plates.depth - 2 * plates.flange
-    # The strain at which a long plate buckles between hinged edges.
-    critical = 4 * math.pi**2 / (12 * (1 - POISSON**2)) * (plates.web / clear) ** 2
-    time = _first_past_one(solution.times, solution.histories["web_compression"] / critical)
-    if time is not None:
-        messages.append(
-            f"From about {time:.0f} s the web is compressed enough to buckle sideways, which the "
-            "model's symmetry prevents."
-        )
+    # A long plate's buckling coefficient, with both edges hinged and with one of them free.
+    for part, coefficient, slenderness, outcome in (
+        ("web", 4.0, clear / plates.web, "which the model's symmetry prevents"),
+        ("flange", 0.43, plates.width / 2 / plates.flange, "which the model follows only in part"),
+    ):
+        critical = coefficient * math.pi**2 / (12 * (1 - POISSON**2)) / slenderness**2
+        time = _first_past_one(solution.times, solution.histories[f"{part}_compression"] / critical)
+        if time is not None:
+            messages.append(
+                f"From about {time:.0f} s the {part} is compressed enough to buckle locally, "
+                f"{outcome}."
+            )
     meshed = (plates.width * plates.depth**3 - (plates.width - plates.web) * clear**3) / 12
     if abs(meshed / inertia - 1) > 0.01:
         messages.append(

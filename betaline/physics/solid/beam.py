@@ -147,6 +147,7 @@ def _readings(structure: Structure, field: _Field, state: State, time: float) ->
         "von_mises_stress": mises.max(),
         "yield_ratio": (mises / strength).max(),
         "web_compression": -strain[:, in_web].mean(axis=(1, 2)).min(),
+        "flange_compression": -strain[:, ~in_web].mean(axis=2).min(),
         "axial_force": 2 * state.axial_force if field.beam.restrained else 0.0,
         "gas_temperature": float(np.interp(time, field.times, field.beam.gas)),
         "steel_temperature": field.grid.areas @ temperatures / field.grid.areas.sum(),

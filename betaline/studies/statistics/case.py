@@ -127,7 +127,7 @@ class Case:
         exact, series, (shared, outside), *sums = outputs
         sampled = merged(sums, self.effort.samples)
         undefined = max(exact.undefined, sampled.undefined)
-        notices = undefined_notices(undefined)
+        notices = undefined_notices(undefined, exact.culprits)
         failure = AnalysisError("undefined_region", notices[0].message) if notices else None
         if undefined > TOLERATED:
             exact, series, sampled = (
@@ -140,7 +140,7 @@ class Case:
                 exact, shared, outside
             )
         indices = _indices(exact.moments, self.admissible, shared.distance)
-        notices += index_notices(indices)
+        notices += index_notices(indices, exact.moments)
         errors = standard_errors(sampled)
         point = MomentsPoint(
             time=self.time,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from betaline.arrays import Array
 from betaline.results import Notice
 from betaline.studies.statistics.results import MomentsPoint, OutputMoments
 from betaline.studies.statistics.simulation import standard_errors
@@ -15,13 +16,15 @@ _NAMES = ("mean", "standard deviation", "skewness", "kurtosis")
 _NEGLIGIBLE, TOLERATED = 1e-9, 1e-3
 
 
-def undefined_notices(probability: float) -> list[Notice]:
+def undefined_notices(probability: float, culprits: str) -> list[Notice]:
     if probability <= _NEGLIGIBLE:
         return []
     outcome = "so it has no moments" if probability > TOLERATED else "which the moments leave out"
+    example = f", for example at {culprits}" if culprits else ""
     message = (
-        f"The output is undefined or infinite with probability {probability:.2g}, {outcome}. Use "
-        "`truncate`, or a distribution that stays inside the domain, such as the lognormal."
+        f"The output is undefined or infinite with probability {probability:.2g}{example}, "
+        f"{outcome}. Use `truncate`, or a distribution that stays inside the domain, such as the "
+        "lognormal."
     )
     return [Notice(code="undefined_region", message=message)]
 
@@ -59,7 +62,7 @@ def route_notices(exact: Found, series: Found, sampled: Found, extrapolated: boo
     return notices
 
 
-def index_notices(indices: dict[str, float]) -> list[Notice]:
+def index_notices(indices: dict[str, float], moments: Array) -> list[Notice]:
     cornell, entropy = indices["beta_cornell"], indices["beta_entropy"]
     real, notices = indices["beta_entropy_integrated"], []
     if abs(entropy) > 1.05 * abs(cornell) + 0.05:
@@ -69,11 +72,15 @@ def index_notices(indices: dict[str, float]) -> list[Notice]:
             "standard deviations differ. That is no gain in safety."
         )
         notices.append(Notice(code="entropy_inflated", message=message))
+    found = ""
     if abs(real - entropy) > 0.05 * abs(entropy) + 0.05:
-        message = (
-            f"The entropy index is {real:.3g} from the real densities, and {entropy:.3g} from "
-            "normal ones. Indices from two moments mislead here: get pf from `reliability`."
+        found = (
+            f"entropy index is {real:.3g} from real densities, but {entropy:.3g} from normal ones"
         )
+    elif math.isfinite(cornell) and (abs(moments[2]) > 0.5 or abs(moments[3]) > 1):
+        found = f"response has a skewness of {moments[2]:.2g} and a kurtosis of {moments[3]:.2g}"
+    if found:
+        message = f"The {found}. Indices from two moments mislead here: get pf from `reliability`."
         notices.append(Notice(code="not_gaussian", message=message))
     return notices
 

@@ -83,4 +83,16 @@ def integrated(subject: Subject, budget: int, stream: Stream) -> Found:
     ]
     settled = not (np.abs(np.array(checks) - moments) > tolerances(moments) / 2).any()
     undefined = float(weights[np.isnan(y)].sum() / weights.sum())
-    return Found(moments, len(u) + len(other_u), undefined, settled)
+    culprits = _culprits(subject.joint, u[np.isnan(y)]) if undefined else ""
+    return Found(moments, len(u) + len(other_u), undefined, settled, culprits)
+
+
+def _culprits(joint: Joint, u: Array) -> str:
+    """The variables that lie off centre at the likeliest of these points."""
+    point = u[np.linalg.norm(u, axis=1).argmin()]
+    scores, values = np.abs(joint.correlated(point[None, :])[0]), joint.point(point)
+    return " and ".join(
+        f"{name!r} = {values[name]:.4g} {joint.unit_names[name]}".strip()
+        for name, score in zip(joint.names, scores, strict=True)
+        if score >= 0.4 * scores.max()
+    )

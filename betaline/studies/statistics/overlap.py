@@ -83,8 +83,8 @@ def _lines(subject: Subject, count: int, stream: Stream) -> tuple[Array, Array] 
     direction = free * np.copysign(np.abs(up - centre) + np.abs(down - centre), up - down)
     direction = direction if direction.any() else free.astype(float)
     direction /= np.linalg.norm(direction)
-    feet = sobol_normals(count, joint.dimension, stream)
-    return direction, feet - np.outer(feet @ direction, direction)
+    plane = np.linalg.svd(direction[None, :])[2][1:]
+    return direction, sobol_normals(count, joint.dimension - 1, stream) @ plane
 
 
 def overlap(

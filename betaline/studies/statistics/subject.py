@@ -46,6 +46,7 @@ class Found:
     evaluations: int
     undefined: float = 0.0  # the probability that was left out
     settled: bool = True  # whether the route's own check of its accuracy passed
+    culprits: str = ""  # the likeliest values at which the response is undefined
 
 
 def standardised(mean: float, second: float, third: float, fourth: float) -> Array:

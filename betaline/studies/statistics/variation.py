@@ -17,7 +17,8 @@ from betaline.models.response_surface import ResponseSurface
 
 def changed(model: Model, **fields: object) -> Model:
     """A copy with other fields, and nothing cached from the old ones."""
-    copy = type(model).model_construct(**{**dict(model), **fields})
+    kept = {name: getattr(model, name) for name in type(model).model_fields}
+    copy = type(model).model_construct(**{**kept, **fields})
     if isinstance(model, ResponseSurface):  # its fits depend on the table alone, and take time
         vars(copy).update(
             {k: v for k, v in vars(model).items() if k not in ("inputs", *vars(copy))}
