@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from string import ascii_letters
 
 from betaline.errors import InputError
 from betaline.readers.numbers import decimal_mark, is_number, to_number
 
 MAX_CELLS = 2_000_000
 _SAMPLE = 200
+_UNIT_SIGNS = ascii_letters + "°/ "
 # Between blanks, a unit in brackets stays with the name before it.
 _WORD = re.compile(r'"[^"]*"|\S+(?: ?[(\[][^()\[\]]{0,30}[)\]])?')
 
@@ -57,7 +59,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _numeric_share(lines: list[str], separator: str) -> float:
     rows = [cells for line in lines if (cells := _split(line, separator))]
-    return sum(sum(" " not in c and is_number(c) for c in row) / len(row) for row in rows)
+    bare = [[cell.rstrip(_UNIT_SIGNS) for cell in row] for row in rows]
+    return sum(sum(" " not in c and is_number(c) for c in row) / len(row) for row in bare)
 
 
 def _commas_separate(lines: list[str], sample: list[str]) -> bool:
@@ -77,7 +80,11 @@ def _commas_separate(lines: list[str], sample: list[str]) -> bool:
 
 def _separator(lines: list[str]) -> str:
     lines = [line for line in lines if line.strip(' \t,;|"') and not line.startswith("#")]
-    sample = [line for line in lines[-_SAMPLE:] if re.search("[0-9]", line)]
+    sample = [
+        line
+        for line in lines[-_SAMPLE:]
+        if any(is_number(cell) for separator in ";|\t, " for cell in _split(line, separator))
+    ]
     # A tab can also pad the cells that another sign separates, so it comes last.
     for separator in ";|\t":
         split = [_split(line, separator) for line in sample if separator in line]
@@ -100,7 +107,19 @@ def _numbered(lines: list[str], separator: str, first: int) -> Iterator[Row]:
             yield Row(number, cells)
 
 
+def _rejoined(lines: list[str]) -> list[str]:
+    """A quoted cell that runs over several lines moves onto its first; the others stay, empty."""
+    lines = list(lines)
+    for i, line in enumerate(lines):
+        if line.count('"') % 2 and re.search(r'(^|[,;\t|])"([^"]|"")*$', line[-2000:]):
+            following = range(i + 1, min(i + 10, len(lines)))
+            end = next((j for j in following if lines[j].count('"') % 2), i)
+            lines[i : end + 1] = [" ".join(lines[i : end + 1]), *[""] * (end - i)]
+    return lines
+
+
 def sheet_of(lines: list[str], decimal: str | None) -> Sheet:
+    lines = _rejoined(lines)
     declared = re.fullmatch(r'"?sep=([^"\r\n])"?[,;\s]*', lines[0], re.IGNORECASE)
     body = lines[1:] if declared else lines
     separator = declared[1] if declared else _separator(body)
@@ -112,5 +131,5 @@ def sheet_of(lines: list[str], decimal: str | None) -> Sheet:
         rows.append(row)
     # From the end, since a title may spell a number in its own way.
     data = (row for row in reversed(rows) if not row.cells[0].startswith("#"))
-    cells = (cell for row in data for cell in row.cells)
+    cells = (cell.rstrip(_UNIT_SIGNS) for row in data for cell in row.cells)
     return Sheet(rows, decimal_mark(cells, separator, decimal))

@@ -1,15 +1,17 @@
 """A hazard curve as two columns: the level, and how often or how likely it is exceeded."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
 from betaline.errors import InputError
 from betaline.readers.accelerations import is_acceleration
 from betaline.readers.cells import Sheet
+from betaline.readers.columns import Column, columns_of, full
 from betaline.readers.hazard_export import Export, intensity_in
+from betaline.readers.numbers import is_number
 from betaline.readers.samples import to_float
-from betaline.readers.table import Column, columns_of, full
 
 _CHANCE = re.compile(r"prob|\bpoe|\bape\b|\baep\b|%", re.IGNORECASE)
 _RATE = re.compile(r"rate|frequen|\b(maf|afe|mafe|lambda)\b|λ|(/|per )(yr|year)", re.IGNORECASE)
@@ -43,10 +45,13 @@ def read_hazard_columns(sheet: Sheet) -> Export:
     elif _CHANCE.search(heading):
         span = _YEARS.search(heading)
         years = to_float(span[1]) if span else 1.0 if "annual" in heading.casefold() else None
-        values = values / 100 if "%" in heading and values.max() > 1 else values
+        values = values / 100 if "%" in (ordinates.unit or "") else values
     elif _RATE.search(heading) and not _YEARS.search(heading):
         years = 0.0
-    intensity = intensity_in(_heading(levels))
+    titles = takewhile(lambda row: not all(map(is_number, row.cells)), sheet.rows[:20])
+    intensity = intensity_in(_heading(levels)) or intensity_in(
+        " ".join(cell for row in titles for cell in row.cells)
+    )
     # In `SA(1.0)` the bracket holds the period, and in `SA (1.0 s, g)` the unit too.
     words = [word for word in re.split(r"[,;] ?", levels.unit or "") if word]
     units = [word for word in words if not re.search(r"^(T|[0-9])", word)]

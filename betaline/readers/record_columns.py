@@ -5,9 +5,9 @@ import numpy as np
 from betaline.errors import InputError
 from betaline.readers.accelerations import is_acceleration
 from betaline.readers.cells import sheet_of
+from betaline.readers.columns import Column, columns_of, full
 from betaline.readers.dataset import ReadOptions
 from betaline.readers.samples import Samples
-from betaline.readers.table import Column, columns_of, full
 
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3}
 
@@ -50,4 +50,11 @@ def read_record_columns(lines: list[str], options: ReadOptions) -> Samples:
     if times and not _rises(times[0]):
         raise InputError("Neither of the two columns is a rising time. Give one record a file.")
     unit = samples.unit or (samples.name if is_acceleration(samples.name) else None)
-    return Samples("columns", samples.values, _step(times[0]) if times else None, unit)
+    values = samples.values
+    if not times and values[0] % 1 == 0 and values[0] > max(10, 2 * abs(values[1:]).max()):
+        if values[0] != len(values) - 1:
+            raise InputError(
+                f"The first line counts {values[0]:.0f} points, but {len(values) - 1} follow."
+            )
+        values = values[1:]
+    return Samples("columns", values, _step(times[0]) if times else None, unit)

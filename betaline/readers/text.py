@@ -24,6 +24,9 @@ _PLAIN = {
     "\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ",
     "\ufeff": "", "\u200b": "", "\x1a": "", "\f": "",
 }  # fmt: skip
+# Each byte that is not UTF-8, as Windows-1252 has it.
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 
 
 def _encoding(content: bytes) -> str:
@@ -50,7 +53,9 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise InputError(f"The file starts as {encoding}, but is cut or damaged.") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = content.decode(encoding, "surrogateescape").translate(_LEGACY)
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
     text = text.rstrip("\0")

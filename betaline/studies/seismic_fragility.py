@@ -20,10 +20,11 @@ from betaline.studies.seismic.hazard import AnyHazardCurve, Exceedances, check_i
 from betaline.studies.seismic.oscillators import (
     PERIODS,
     EquivalentOscillator,
-    PushoverCurve,
+    Idealisation,
+    PushoverEnd,
     SeismicOscillator,
-    Structure,
 )
+from betaline.studies.seismic.pushovers import AnyPushover, PushedBuilding
 from betaline.studies.seismic.records import AnyRecords, Shaken, Suite
 from betaline.studies.study import Study, StudyResult
 
@@ -99,6 +100,8 @@ class SeismicFragilityResult(StudyResult):
     """The counts, by rising level."""
     oscillator: EquivalentOscillator | None
     """The oscillator; null for counts from elsewhere."""
+    pushover: PushoverEnd | None
+    """How the pushover of a `building` ended; null for any other structure."""
     records: list[ShakenRecord]
     """The records in the request's order; empty for counts from elsewhere."""
     curves: dict[str, Curve]
@@ -134,8 +137,8 @@ class SeismicFragilityStudy(Study):
     """The kind of analysis."""
     oscillator: SeismicOscillator | None = None
     """The structure as an oscillator. Give one of `oscillator`, `pushover` and `stripes`."""
-    pushover: PushoverCurve | None = None
-    """The structure as a pushover curve."""
+    pushover: AnyPushover | None = None
+    """The structure as a pushover curve, or as a `building` to push."""
     stripes: list[GivenStripe] | None = Field(None, min_length=1, max_length=MAX_STRIPES)
     """Counts of collapse from analyses made elsewhere."""
     records: AnyRecords | None = None
@@ -167,14 +170,15 @@ class SeismicFragilityStudy(Study):
     def check_hazard(self, curve: HazardCurve) -> None:
         """Refuse a curve in another measure, as far as that shows before the analysis."""
         given = self.oscillator or self.pushover
-        structure = given.structure(self._scope) if given else None
+        quick = not isinstance(given, PushedBuilding)
+        structure = given.idealised(self._scope) if given and quick else None
         self._intensity_notices(curve, self._period(structure))
 
     @property
     def _scope(self) -> Scope:
         return self.declared().mean_scope()
 
-    def _period(self, structure: Structure | None) -> float | None:
+    def _period(self, structure: Idealisation | None) -> float | None:
         if self.intensity_period is None and structure:
             return structure.oscillator.period
         return self.intensity_period
@@ -188,7 +192,7 @@ class SeismicFragilityStudy(Study):
         given = self.oscillator or self.pushover
         if given is None or self.records is None:
             return (yield from run_part(partial(self._result, self._merged(), [], None, []), 0.99))
-        structure = yield from run_part(partial(given.structure, self._scope), 0.05)
+        structure = yield from run_part(partial(given.idealised, self._scope), 0.05)
         oscillator, period = structure.oscillator, self._period(structure) or 0.0
         if self.hazard:
             self._intensity_notices(self.hazard.data, period)
@@ -228,7 +232,7 @@ class SeismicFragilityStudy(Study):
         self,
         stripes: list[Stripe],
         shaken: list[Shaken],
-        structure: Structure | None,
+        structure: Idealisation | None,
         notices: list[Notice],
     ) -> SeismicFragilityResult:
         oscillator, period = structure.oscillator if structure else None, self._period(structure)
@@ -262,6 +266,7 @@ class SeismicFragilityStudy(Study):
             intensity_period=period,
             stripes=stripes,
             oscillator=oscillator,
+            pushover=structure.end if structure else None,
             records=records,
             curves=curves | (structure.curves if structure else {}),
             warnings=distinct(notices),

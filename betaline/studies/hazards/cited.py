@@ -12,14 +12,16 @@ from betaline.sources import LocalFiles, Sources
 from betaline.studies.reliability import ReliabilityResult, ReliabilityStudy
 from betaline.studies.seismic_fragility import SeismicFragilityResult, SeismicFragilityStudy
 from betaline.studies.sweep import SweepResult, SweepStudy
+from betaline.studies.system import SystemResult, SystemStudy
+from betaline.studies.truss_fire import TrussFireResult, TrussFireStudy
 
 NestedStudy = Annotated[
-    ReliabilityStudy | SeismicFragilityStudy | SweepStudy,
+    ReliabilityStudy | SeismicFragilityStudy | SweepStudy | SystemStudy | TrussFireStudy,
     Field(discriminator="kind"),
     tagged("kind"),
 ]
 NestedResult = Annotated[
-    ReliabilityResult | SeismicFragilityResult | SweepResult,
+    ReliabilityResult | SeismicFragilityResult | SweepResult | SystemResult | TrussFireResult,
     Field(discriminator="kind"),
 ]
 
