@@ -1,7 +1,7 @@
 """What a kind of analysis has to say, before it is laid out on a page or in a terminal."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from betaline.report.numbers import number
@@ -65,4 +65,5 @@ class Findings:
     answer: Answer
     figures: Sequence[Figure] = ()
     tables: Sequence[Table] = ()
-    checks: Sequence[str] = field(default=())  # the method's cross-checks, a sentence each
+    checks: Sequence[str] = ()  # the method's cross-checks, a sentence each
+    parts: Sequence[tuple[str, Json, Json]] = ()  # analyses within: a name, a request, a result

@@ -8,13 +8,29 @@ from typing import TypeVar
 from betaline.report.charts.curves import curves
 from betaline.report.content import Answer, Column, Figure, Findings, Table
 from betaline.report.inputs import input_tables, method_table
-from betaline.report.kinds import reliability, response
+from betaline.report.kinds import (
+    reliability,
+    response,
+    risk,
+    seismic_fragility,
+    sobol,
+    sweep,
+    truss_fire,
+)
 from betaline.report.subject import Subject
 
 KINDS: dict[str, Callable[[Subject], Findings]] = {
+    "design": sweep.design_findings,
     "reliability": reliability.findings,
     "response": response.findings,
+    "risk": risk.findings,
+    "seismic_fragility": seismic_fragility.findings,
+    "sobol": sobol.findings,
+    "sweep": sweep.findings,
+    "truss_fire": truss_fire.findings,
 }
+
+_FIGURES_OF_A_PART = 2
 
 Named = TypeVar("Named", Figure, Table)
 
@@ -32,7 +48,7 @@ def _values(subject: Subject) -> list[Table]:
     rows = [
         [name, node.value, node.description]
         for name, node in subject.outputs.children.items()
-        if not isinstance(node.value, dict | list) and name != "kind" and not node.defaulted
+        if isinstance(node.value, int | float | str) and name != "kind" and not node.defaulted
     ]
     columns = [Column("Field"), Column("Value"), Column("Meaning")]
     return [Table("result", "The result's fields", columns, rows, place="method")] if rows else []
@@ -51,8 +67,22 @@ def _addressable(items: Sequence[Named]) -> list[Named]:
     return list(named.values())
 
 
-def findings(subject: Subject) -> Findings:
+def _with_parts(subject: Subject) -> Findings:
+    """An analysis within another adds its answer to the checks, and its figures to the figures."""
     found = KINDS.get(subject.result["kind"], _bare)(subject)
+    figures, checks = list(found.figures), list(found.checks)
+    for name, request, result in found.parts:
+        part = _with_parts(Subject(request, result))
+        checks.append(f"{name}: {' '.join([part.answer.sentence, *part.answer.remarks])}")
+        figures += [
+            replace(figure, name=f"{name} {figure.name}", title=f"{name}: {figure.title}")
+            for figure in part.figures[:_FIGURES_OF_A_PART]
+        ]
+    return replace(found, figures=figures, checks=checks)
+
+
+def findings(subject: Subject) -> Findings:
+    found = _with_parts(subject)
     inputs = [replace(table, place="inputs") for table in input_tables(subject)]
     tables = [*method_table(subject), *found.tables, *_values(subject), *inputs]
     return replace(found, figures=_addressable(found.figures), tables=_addressable(tables))

@@ -1,16 +1,18 @@
 """How a probability was computed, and how it was cross-checked."""
 
 from betaline.arrays import beta_of
+from betaline.report.charts.trend import no_failure_note, reliability_cells, reliability_columns
 from betaline.report.content import Column, Json, Table
 from betaline.report.numbers import counted, index, number, percent, probability, signed
 from betaline.report.reading import Node
 from betaline.report.subject import Subject
 
 NAMES = {
-    "auto": "the automatic choice of method",
+    "auto": "adaptive importance sampling over every failure region found (`auto`)",
     "directional": "directional simulation",
     "dpm": "the Direct Probability Method",
     "form": "the first-order reliability method (FORM)",
+    "fosm": "the first-order second-moment method (FOSM)",
     "importance_sampling": "importance sampling",
     "line_sampling": "line sampling",
     "monte_carlo": "Monte Carlo simulation",
@@ -26,7 +28,14 @@ def method_checks(found: Json) -> list[str]:
         effort = counted(found["evaluations"], "evaluation")
         checks.append(f"Computed by {NAMES.get(found['method'], found['method'])}, in {effort}.")
     if details.get("cov") is not None:
-        checks.append(f"The standard error is {percent(details['cov'])} of the probability.")
+        survival = details["type"] == "auto" and (found["pf"] or 0) > 0.5
+        of = "the probability of survival" if survival else "the probability"
+        checks.append(f"The standard error is {percent(details['cov'])} of {of}.")
+    if "confirmed" in details:
+        some, agrees = ("A", "agrees with") if details["confirmed"] else ("No", "confirms")
+        checks.append(f"{some} method that shares no samples with it {agrees} the result.")
+    if details.get("type") == "fosm":
+        checks.append("This method ignores the shapes of the distributions, so its pf is nominal.")
     if details.get("form_pf") and found["pf"]:
         checks.append(
             f"FORM gives {probability(details['form_pf'])} (β = "
@@ -48,7 +57,7 @@ def _details(node: Node | None) -> list[Table]:
     rows = [
         [name, child.value, child.description]
         for name, child in (node.children if node else {}).items()
-        if not isinstance(child.value, dict | list) and name != "type" and not child.defaulted
+        if isinstance(child.value, int | float) and not child.defaulted
     ]
     columns = [Column("Field"), Column("Value"), Column("Meaning")]
     return (
@@ -59,6 +68,13 @@ def _details(node: Node | None) -> list[Table]:
 def method_tables(subject: Subject) -> list[Table]:
     details = subject.result.get("details") or {}
     tables = _details(subject.outputs.children.get("details"))
+    if rows := details.get("estimates"):
+        columns = [Column("Method"), *reliability_columns(None)]
+        cells = [[row["method"], *reliability_cells(row, None)] for row in rows]
+        note = "An approximation has no interval. " + no_failure_note(rows)
+        tables.insert(
+            0, Table("estimates", "What each method gives", columns, cells, note, "method")
+        )
     if rows := details.get("weighted"):
         columns = [
             Column("Variable"),
@@ -68,7 +84,7 @@ def method_tables(subject: Subject) -> list[Table]:
         note = "Averages along the whole failure line, weighted by the probability density."
         cells = [[row["variable"], row["alpha"], row["importance"]] for row in rows]
         tables.append(Table("weighted", "Weighted sensitivities", columns, cells, note, "method"))
-    if len(points := details.get("design_points") or []) > 1:
+    if len(points := (details.get("design_points") or [])[:6]) > 1:
         columns = [Column("Variable"), Column("Unit")]
         columns += [Column(f"β = {index(point['beta'])}") for point in points]
         cells = [
@@ -76,7 +92,7 @@ def method_tables(subject: Subject) -> list[Table]:
             for name in points[0]["values"]
         ]
         note = "Each column is the likeliest point of one way to fail."
-        tables.append(Table("design_points", "Design points", columns, cells, note))
+        tables.append(Table("design_points", "The nearest design points", columns, cells, note))
     if rows := details.get("derivatives"):
         columns = [Column(n) for n in ("Variable", "dβ/d(mean)", "dβ/d(std)", "Per")]
         cells = [

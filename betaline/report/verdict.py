@@ -13,6 +13,13 @@ def beta_range(found: Json) -> tuple[float, float] | None:
     return (beta_of(interval[1]), beta_of(interval[0])) if interval else None
 
 
+def beta_or_infinite(found: Json) -> float:
+    """For putting results in order only: a null β is the highest or the lowest of all."""
+    if found["beta"] is not None:
+        return float(found["beta"])
+    return -math.inf if found["pf"] else math.inf
+
+
 def judge(found: Json, target: float | None) -> Verdict | None:
     """A target is met or missed only if the whole interval says so."""
     if target is None:

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 
 from betaline.arrays import Array
-from betaline.report.charts.style import BLUE, GREY, INK, RED, decade, legend, short
+from betaline.report.charts.style import BLUE, GREY, INK, RED, legend, short
 from betaline.report.content import Axes, Column, Figure, Json, Table
-from betaline.report.numbers import number, power_of_ten, quantity, spoken
+from betaline.report.numbers import number, power_of_ten, quantity, scientific, spoken
 from betaline.report.units import Shown, Units, typeset
 
 _FAILS = "#f8dcc8"
@@ -133,9 +133,8 @@ def _partial(details: Json, axes: Axes) -> None:
     axes.fill_between(x, parts, color=BLUE, alpha=0.15, linewidth=0)
     axes.plot(x, parts, "o-", color=BLUE)
     axes.set(xlabel=_label(load), ylabel="partial probability of failure", ylim=(0, None))
-    axes.yaxis.set_major_formatter(
-        lambda value, _: decade(value) if value > 1e-3 else number(value, 2)
-    )
+    small = parts.max() < 0.01
+    axes.yaxis.set_major_formatter(lambda y, _: scientific(y, 2) if y and small else number(y))
 
 
 def _tables(details: Json, unit: Shown) -> list[Table]:

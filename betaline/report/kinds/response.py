@@ -1,46 +1,35 @@
 """The kind `response`."""
 
-from collections.abc import Mapping
-
-from betaline.models.model import Model, Output
+from betaline.report.charts.contours import contours
 from betaline.report.charts.curves import curves
+from betaline.report.charts.mechanism import mechanism
 from betaline.report.content import Answer, Column, Findings, Table
-from betaline.report.inputs import request_class
 from betaline.report.numbers import listed, number, spoken
+from betaline.report.outputs import model_outputs, principal_output
 from betaline.report.subject import Subject
-
-
-def _model(subject: Subject) -> type[Model]:
-    found = request_class(subject.inputs.children["model"].type_name)
-    return found if found and issubclass(found, Model) else Model
 
 
 def _answer(subject: Subject) -> Answer:
     outputs, units = subject.result["outputs"], subject.result["units"]
-    principal = _model(subject).PRINCIPAL
-    names = [principal] if principal in units else list(units)[:2]
+    principal, margin = principal_output(subject), outputs.get("g")
     parts = [
         f"the {spoken(name)} has no finite value"
         if (value := outputs[name]) is None
         else f"the {spoken(name)} is {subject.units.choose(units[name], value).text(value)}"
-        for name in names
+        for name in ([principal] if principal in units else list(units)[:2])
     ]
-    margin = outputs.get("g")
+    if not parts:
+        parts.append(f"the margin g is {'not finite' if margin is None else number(margin)}")
     if margin is not None:
-        parts.append(
-            "the limit state is not reached" if margin > 0 else "the limit state is exceeded"
-        )
-    sentence = f"With every variable at its mean, {listed(parts) or 'g has no finite value'}."
-    if not subject.request.get("variables"):
-        sentence = "T" + sentence.partition(", t")[2] if parts else sentence
-    remarks = ["This is one deterministic run: it says nothing of the probability of failure."]
-    if margin is not None and not units:
-        remarks.insert(0, f"The margin g is {number(margin)}.")
-    return Answer(sentence, None, remarks)
+        parts.append(f"the limit state is {'not reached' if margin > 0 else 'reached: it fails'}")
+    sentence = "with every variable at its mean, " * bool(subject.request.get("variables"))
+    sentence += listed(parts)
+    remark = "This is one deterministic run: it says nothing of the probability of failure."
+    return Answer(f"{sentence[0].upper()}{sentence[1:]}.", None, [remark])
 
 
 def _outputs(subject: Subject) -> Table:
-    known: Mapping[str, Output] = _model(subject).OUTPUTS
+    known = model_outputs(subject)
     rows = []
     for name, value in subject.result["outputs"].items():
         unit = subject.units.choose(subject.result["units"].get(name, ""), value)
@@ -55,5 +44,12 @@ def _outputs(subject: Subject) -> Table:
 
 def findings(subject: Subject) -> Findings:
     caption = "With every variable at its mean." if subject.request.get("variables") else ""
-    figures, tables = curves(subject.result, subject.units, caption)
-    return Findings(_answer(subject), figures, [_outputs(subject), *tables])
+    figures, tables = [], [_outputs(subject)]
+    for drawn, data in (
+        mechanism(subject.result.get("mechanism"), subject.units, "Collapse mechanism"),
+        contours(subject.result, subject.units),
+        curves(subject.result, subject.units, caption),
+    ):
+        figures += drawn
+        tables += data
+    return Findings(_answer(subject), figures, tables)
