@@ -17,7 +17,9 @@ def _draw(field: Json, length: Shown, unit: Shown, axes: Axes) -> None:
         low, high = values[triangles].min(), values[triangles].max()
         uniform = high - low < 1e-6 * max(1.0, abs(high))
         levels = [low - 1, low + 1] if uniform else 12
-        filled = axes.tricontourf(x, y, triangles, np.nan_to_num(values), levels, cmap="plasma")
+        filled = axes.tricontourf(
+            x, y, np.nan_to_num(values), levels, triangles=triangles, cmap="plasma"
+        )
         axes.figure.colorbar(
             filled,
             label=unit.label(spoken(field["values"]["name"])),

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
+import numpy as np
+
 from betaline.report.content import Axes
 from betaline.report.numbers import exact, number, power_of_ten
 
@@ -31,7 +33,13 @@ def legend(axes: Axes, extra: Sequence[Any] = ()) -> None:
         if (label := artist.get_label()) and not label.startswith(("_child", "_nolegend", "_cont"))
     }
     if named:
-        columns = max(1, min(len(named), 4, 70 // (max(map(len, named)) + 7)))
+        widths = [len(label) + 8 for label in named]  # in characters, with the symbol
+        fits = (
+            count
+            for count in range(min(len(named), 4), 1, -1)
+            if sum(part.max() for part in np.array_split(widths, count)) <= 80
+        )
+        columns = next(fits, 1)
         axes.figure.legend(named.values(), named, loc="outside lower center", ncols=columns)
 
 

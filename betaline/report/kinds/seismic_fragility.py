@@ -158,9 +158,7 @@ def findings(subject: Subject) -> Findings:
         columns = [Column("Record"), Column("PGA", "g"), Column("Spectral acceleration", "g")]
         rows = [[record["name"], record["pga_g"], record["sa_g"]] for record in records]
         tables.append(Table("records", "The records, before scaling", columns, rows))
-        checks.append(
-            f"{counted(len(records), 'record')} shook the oscillator at {counted(len(result['stripes']), 'level')}."
-        )
+        checks.append(f"{counted(len(records), 'record')} shook the oscillator at each level.")
     if result["dispersion_interval"]:
         interval = span(result["dispersion_interval"], lambda value: number(value, 3))
         checks.append(f"The 95 % interval on the dispersion is {interval}.")

@@ -15,7 +15,7 @@ from betaline.report.charts.trend import (
 )
 from betaline.report.content import Answer, Column, Figure, Findings, Json, Table
 from betaline.report.method import method_checks, method_tables
-from betaline.report.numbers import counted, exact, index, number, quantity
+from betaline.report.numbers import counted, exact, index, listed, number, quantity
 from betaline.report.subject import Subject
 from betaline.report.units import Shown, typeset
 from betaline.report.verdict import beta_or_infinite, judge, probability_answer
@@ -47,9 +47,19 @@ class _Curve:
         sentence = f"β equals the target of {exact(self.target)} at {self.at(self.crossing)}"
         remarks = []
         if sum(a != b for a, b in pairwise(safe)) == 1:
-            sentence += f", and meets it at the values tried {side} that"
+            sentence += f", and is higher at the values tried {side} that"
         else:
             remarks.append(f"It meets the target just {side} that value, but crosses it again.")
+        unproven = [
+            number(point["value"])
+            for point in self.points
+            if point["beta"] is None and judge(point, self.target) == "undecided"
+        ]
+        if unproven:
+            remarks.append(
+                f"At {self.name} = {listed(unproven)} no failure was found, but the search was too "
+                "short to prove the target met."
+            )
         if interval:
             low, high = sorted(interval)
             span = f"{number(low)} to {quantity(high, self.unit)}"
@@ -64,7 +74,8 @@ class _Curve:
         verdicts = [judge(point, self.target) for point in self.points]
         remarks = list(answer.remarks)
         if len(self.points) > 1:
-            span = f"{number(self.points[0]['value'])} to {quantity(self.points[-1]['value'], self.unit)}"
+            least, most = self.points[0]["value"], self.points[-1]["value"]
+            span = f"{number(least)} to {quantity(most, self.unit)}"
             remarks.insert(0, f"That is the worst of {len(self.points)} values, from {span}.")
             if self.target is not None:
                 met = verdicts.count("met")

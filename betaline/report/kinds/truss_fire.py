@@ -119,12 +119,12 @@ def _bar_table(subject: Subject, state: Json, when: str) -> Table:
 def _checks(result: Json, clock: Shown) -> list[str]:
     count = result["mechanism_count"]
     checks = [
-        f"β is simulated, from {counted(result['evaluations'], 'truss sample')}: a bar that fails is "
-        "removed and the forces redistribute, until a mechanism forms.",
+        f"β is simulated, from {counted(result['evaluations'], 'truss sample')}: a bar that fails "
+        "is removed and the forces redistribute, until a mechanism forms.",
         "The first-order estimate beside it takes the bars as independent and the minimal cut "
         "sets as a series. The verdict rests on the simulation.",
         f"The truss has a static indeterminacy of {result['redundancy']}, and "
-        f"{'too many minimal cut sets to count' if count is None else counted(count, 'minimal cut set')}.",
+        f"{'too many to count' if count is None else number(count)} minimal cut sets.",
     ]
     if result["crossing_moments"]:
         when = clock.text(result["crossing_moments"], 3)
