@@ -7,7 +7,7 @@ export const typeNamed = (name) => described.components.schemas[name] ?? {};
 export const parametersOf = (path, method) => described.paths[path]?.[method].parameters ?? [];
 export const isObject = (value) =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !JSON.isRawJSON?.(value);
-export const fold = (word) => String(word).trim().toLowerCase().replace(/[- ]/g, "_");
+export const fold = (word) => (typeof word === "string" ? word.trim().toLowerCase().replace(/[- ]/g, "_") : "");
 export const wordsOf = (schema) => schema.enum ?? ("const" in schema ? [schema.const] : []);
 
 /** The members of a union, or the schema alone. */
