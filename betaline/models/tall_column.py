@@ -162,7 +162,11 @@ class TallColumn(Model):
                 "The skirt buckles above 355 MPa, so it probably yields first. "
                 "Give `skirt_yield_stress`."
             )
-        return [Notice(code="outside_validity", message=message) for message in found]
+        notices = [Notice(code="outside_validity", message=message) for message in found]
+        if self.pga and not isinstance(bare := self.pga.source, str) and 0 < bare <= 2:
+            message = f'`pga` is read as {bare:g} m/s². If you mean g, write "{bare:g} g".'
+            notices.append(Notice(code="unit_unstated", message=message))
+        return notices
 
     def compute(self, scope: Scope, wanted: Set[str]) -> Mapping[str, Array]:
         shear, moment = self._base_forces(scope)

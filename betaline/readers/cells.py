@@ -11,6 +11,8 @@ from betaline.errors import InputError
 from betaline.readers.numbers import decimal_mark, is_number, to_number
 
 MAX_CELLS = 2_000_000
+MAX_LINE = 100_000
+_LONGEST_CELL = 1000
 _SAMPLE = 200
 _UNIT_SIGNS = ascii_letters + "°/ "
 # Between blanks, a unit in brackets stays with the name before it.
@@ -51,7 +53,7 @@ def _split(line: str, separator: str) -> list[str]:
             cells = line.split(separator)
     else:
         cells = line.split(separator)
-    cells = [cell.strip() for cell in cells]
+    cells = [cell.strip()[:_LONGEST_CELL] for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -119,6 +121,8 @@ def _rejoined(lines: list[str]) -> list[str]:
 
 
 def sheet_of(lines: list[str], decimal: str | None) -> Sheet:
+    if max(map(len, lines)) > MAX_LINE:
+        raise InputError(f"A line is longer than the limit of {MAX_LINE:,} characters.")
     lines = _rejoined(lines)
     declared = re.fullmatch(r'"?sep=([^"\r\n])"?[,;\s]*', lines[0], re.IGNORECASE)
     body = lines[1:] if declared else lines

@@ -39,7 +39,7 @@ def read_hazard_columns(sheet: Sheet) -> Export:
     levels, ordinates = sorted(map(full, columns), key=_is_ordinate)
     heading, values, years = _heading(ordinates), ordinates.values, None
     if _RETURN.search(heading):
-        if values.min() <= 0:
+        if values.min() < 1e-12:
             raise InputError("A return period must be above zero.")
         values, years = 1 / values, 0.0
     elif _CHANCE.search(heading):

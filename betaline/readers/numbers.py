@@ -1,6 +1,5 @@
 """Numbers as files spell them: decimal commas, grouped thousands, Fortran exponents, per cent."""
 
-import math
 import re
 from collections.abc import Iterable
 
@@ -32,7 +31,7 @@ def to_number(cell: str, mark: str) -> float | None:
     if not _SPELLINGS[mark].fullmatch(cell):
         return None
     value = float(cell.translate(_TO_PYTHON[mark]))
-    if not math.isfinite(value):
+    if not abs(value) < 1e150:  # so that a product of two cannot overflow
         return None
     return value / 100 if cell.endswith("%") else value
 

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import APIRouter, Path, Request, Response
+from pydantic import TypeAdapter
 
 from betaline.errors import InputError
+from betaline.parsing import validate
 from betaline.readers.dataset import ReadOptions
 from betaline.readers.union import DATASET_TYPES, AnyDatasetSummary
 from service.backend import Shared
@@ -20,6 +22,27 @@ class UploadQuery(ReadOptions):
     """What the file holds."""
 
 
+_QUERY = TypeAdapter(UploadQuery)
+# Read here and not by FastAPI, so that the query is as forgiving, and as clear, as a request.
+_PARAMETERS = [
+    {
+        "name": name,
+        "in": "query",
+        "required": name == "type",
+        "schema": schema,
+        "description": schema["description"],
+    }
+    for name, schema in _QUERY.json_schema()["properties"].items()
+]
+
+
+def _query(request: Request) -> UploadQuery:
+    for name in request.query_params:
+        if len(request.query_params.getlist(name)) > 1:
+            raise InputError(f"{name!r} is repeated. Give it once.")
+    return validate(_QUERY, {name: value for name, value in request.query_params.items() if value})
+
+
 @router.post(
     "",
     status_code=201,
@@ -27,16 +50,15 @@ class UploadQuery(ReadOptions):
     response_description="Stored. Check what was read before you use it.",
     responses={200: {"model": AnyDatasetSummary, "description": "It was stored already."}},
     openapi_extra={
-        "requestBody": {"required": True, "content": {"application/octet-stream": _FILE}}
+        "parameters": _PARAMETERS,
+        "requestBody": {"required": True, "content": {"application/octet-stream": _FILE}},
     },
 )
-async def upload_dataset(
-    request: Request, backend: Shared, query: Annotated[UploadQuery, Query()]
-) -> Response:
+async def upload_dataset(request: Request, backend: Shared) -> Response:
     """Read a file, sent as the raw body, and keep it for requests to name by its id."""
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
         raise InputError("Send the file itself as the body (curl --data-binary), not a form.")
-    content = await request.body()
+    query, content = _query(request), await request.body()
     options = ReadOptions.model_validate(query.model_dump(exclude={"type"}))
 
     def keep() -> Response:

@@ -4,10 +4,18 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag
+from pydantic import (
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from betaline.arrays import Array
 from betaline.codec import storable
+from betaline.errors import InputError
 from betaline.inputs.datasets import RecordReference, Reference
 from betaline.inputs.units import GRAVITY
 from betaline.physics.ground_spectrum import artificial_record
@@ -20,6 +28,7 @@ from betaline.streams import Stream
 from betaline.studies.seismic.oscillators import EquivalentOscillator
 
 MAX_RECORDS = 1000
+MAX_SUITE_POINTS = 10_000_000
 _ARTIFICIAL_STEP = 0.01
 _SECONDS_A_STEP = 1e-8
 
@@ -43,9 +52,32 @@ class ArtificialRecords(Schema):
         return round(self.duration / _ARTIFICIAL_STEP) + 1
 
 
+def _one_by_one(given: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    """Load the records in turn, so that too many are refused before they fill the memory."""
+    if not isinstance(given, list | tuple) or not given:
+        return handler(given)
+    if len(given) > MAX_RECORDS:
+        raise InputError(f"There are more records than the limit of {MAX_RECORDS}.")
+    loaded: list[Reference[GroundMotion]] = []
+    points = 0
+    for source in given:
+        try:
+            loaded += handler([source])
+        except ValidationError:
+            return handler([*loaded, source])  # fails again, now pointing at the right index
+        points += len(loaded[-1].data.accelerations_g)
+        if points > MAX_SUITE_POINTS:
+            raise InputError(
+                f"The records have more points than the limit of {MAX_SUITE_POINTS:,}."
+            )
+    return loaded
+
+
+_Listed = Annotated[
+    list[RecordReference], Field(min_length=1, max_length=MAX_RECORDS), WrapValidator(_one_by_one)
+]
 AnyRecords = Annotated[
-    Annotated[list[RecordReference], Field(min_length=1, max_length=MAX_RECORDS), Tag("<listed>")]
-    | Annotated[ArtificialRecords, Tag("<drawn>")],
+    Annotated[_Listed, Tag("<listed>")] | Annotated[ArtificialRecords, Tag("<drawn>")],
     Discriminator(lambda data: "<listed>" if isinstance(data, list | tuple | str) else "<drawn>"),
 ]
 

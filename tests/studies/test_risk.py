@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from betaline import AnalysisError, InputError, analyse
+from tests.running import ROOT
+
+CURVE = {"levels_g": [0.01, 20], "annual_rates": [1e-4 * x**-2.5 for x in (0.01, 20)], "period": 0}
+FRAGILITY = {"median_g": 0.5, "dispersion": 0.4}
+EXACT = 1e-4 * 0.5**-2.5 * np.exp(0.5)
+MARGIN = {
+    "kind": "reliability",
+    "variables": {"R": {"distribution": "normal", "mean": 3, "std": 1}},
+    "model": {"type": "expression", "g": "R"},
+    "method": "form",
+}
+SWEEP = {
+    "kind": "sweep",
+    "variables": {
+        "R": {"distribution": "lognormal", "median": 0.5, "log_std": 0.4, "unit": "g"},
+        "a": {"value": 1, "unit": "m/s^2"},
+    },
+    "model": {"type": "expression", "g": "R - a"},
+    "method": "form",
+    "over": "a",
+    "values": [0.5, 3, 30],
+}
+
+
+def stripes(*failures):
+    rows = [{"level_g": 0.3 * i, "failures": n, "records": 40} for i, n in enumerate(failures, 1)]
+    return {"kind": "seismic_fragility", "stripes": rows}
+
+
+def risk(*hazards, **fields):
+    named = [{"name": f"h{i}"} | hazard for i, hazard in enumerate(hazards)]
+    return analyse({"kind": "risk", "hazards": named, **fields})
+
+
+def only(**hazard):
+    return risk(hazard).alternatives[0].hazards[0]
+
+
+def test_the_retrofit_of_asprone_et_al():
+    original, braced = analyse(ROOT / "examples/annual-risk.json").alternatives
+    assert (original.annual_rate, braced.annual_rate) == pytest.approx((1.48e-3, 4.88e-4))
+    assert [hazard.share for hazard in original.hazards] == pytest.approx([58 / 148, 90 / 148])
+    assert (braced.reduction, braced.acceptable) == (pytest.approx(1480 / 488), False)
+
+
+def test_de_minimis_is_met_up_to_and_including_its_value():
+    def acceptable(probability, **fields):
+        hazard = {"event_rate": 1e-3, "probability": probability}
+        return risk(hazard, **fields).alternatives[0].acceptable
+
+    assert acceptable(1e-4)
+    assert acceptable(1.01e-4) is False
+    assert acceptable(1.01e-4, de_minimis=1e-6)
+
+
+def test_no_risk_has_no_shares():
+    found = risk({"annual_rate": 0}).alternatives[0]
+    assert (found.acceptable, found.reduction, found.hazards[0].share) == (True, None, None)
+
+
+def test_a_fragility_and_a_sweep_over_pga_both_give_the_closed_form():
+    assert only(fragility=FRAGILITY, hazard=CURVE).annual_rate == pytest.approx(EXACT, 1e-10)
+    swept = only(analysis=SWEEP, hazard=CURVE)
+    assert (swept.annual_rate, swept.warnings) == (pytest.approx(EXACT, 1e-4), [])
+
+
+@pytest.mark.parametrize(("values", "words"), [([0.5, 3], "too early"), ([3, 30], "too late")])
+def test_a_short_sweep_warns(values, words):
+    assert words in only(analysis=SWEEP | {"values": values}, hazard=CURVE).warnings[0].message
+
+
+def test_a_nested_pf_is_multiplied_by_the_event_rate():
+    found = only(analysis=MARGIN, event_rate=0.01)
+    assert found.annual_rate == pytest.approx(0.01 * stats.norm.cdf(-3), 1e-5)
+    assert found.analysis == analyse(MARGIN)
+
+
+def test_a_nested_fragility_takes_its_curve_from_either_place():
+    inside = only(analysis=stripes(2, 20, 35) | {"hazard": CURVE})
+    beside = only(analysis=stripes(2, 20, 35), hazard=CURVE)
+    assert inside.annual_rate == beside.annual_rate == inside.analysis.annual_rate
+    assert inside.annual_rate_interval == beside.annual_rate_interval
+
+
+def test_an_analysis_without_failures_is_never_taken_as_no_risk():
+    safe = MARGIN | {"model": {"type": "expression", "g": "R + 9"}}
+    safe["method"] = {"type": "monte_carlo", "samples": 1000}
+    result = risk({"analysis": safe, "event_rate": 0.01})
+    found = result.alternatives[0]
+    assert 0.01 * 2.9 / 1000 < found.annual_rate < 0.01 * 4 / 1000
+    assert (found.hazards[0].upper_bound, found.acceptable) == (True, None)
+    assert {"upper_bound", "no_failures"} <= {notice.code for notice in result.warnings}
+    assert only(analysis=stripes(0, 0, 0), hazard=CURVE).annual_rate > 0
+    with pytest.raises(AnalysisError, match="no rate and no bound"):
+        only(analysis=stripes(40, 40), hazard=CURVE)
+
+
+def test_an_alternative_that_leaves_a_hazard_out_warns():
+    both = [{"name": name, "annual_rate": 1e-4} for name in ("fire", "blast")]
+    designs = [{"name": "a", "hazards": both}, {"name": "b", "hazards": both[:1]}]
+    (notice,) = analyse({"kind": "risk", "alternatives": designs}).warnings
+    assert (notice.code, "blast" in notice.message) == ("hazard_missing", True)
+
+
+@pytest.mark.parametrize(
+    ("hazard", "cause"),
+    [
+        ({}, "none of them"),
+        ({"annual_rate": 1e-4, "probability": 0.1}, "Found: annual_rate, probability"),
+        ({"event_rate": 0.1, "probability": 18}, "/hazards/0/probability"),
+        ({"fragility": FRAGILITY | {"period": 1}, "hazard": CURVE}, "intensity measure is PGA"),
+        ({"analysis": MARGIN}, "/hazards/0/event_rate"),
+        ({"analysis": MARGIN | {"variables": {}}, "event_rate": 1}, "/hazards/0/analysis/model"),
+        ({"analysis": stripes(1, 9), "event_rate": 1}, "needs a `hazard` curve"),
+        ({"analysis": SWEEP, "hazard": CURVE | {"period": 1}}, "intensity measure"),
+        ({"analysis": "abc", "event_rate": 1}, "/hazards/0/analysis: .* service"),
+    ],
+)
+def test_a_faulty_hazard_is_refused(hazard, cause):
+    with pytest.raises(InputError, match=cause):
+        risk(hazard)
