@@ -24,7 +24,10 @@ OPENQUAKE = (
     "lon,lat,depth,poe-0.0500000,poe-0.2000000,poe-0.8000000\n"
     f"9.1,45.2,0.0,{row(CHANCES / 2)}\n12.5,41.6,0.0,{row(CHANCES)}\n"
 )
-NSHMP = f"name,lon,lat,0.05,0.2,0.8\nHill,-118.2,34.0,{row(RATES * 3)}\nBay Two,-122.4,37.7,{row(RATES)}"
+NSHMP = (
+    "name,lon,lat,0.05,0.2,0.8\n"
+    f"Hill,-118.2,34.0,{row(RATES * 3)}\nBay Two,-122.4,37.7,{row(RATES)}"
+)
 
 
 def usgs(levels_key="xvals", rates_key="yvals"):
