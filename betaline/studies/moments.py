@@ -152,7 +152,7 @@ class MomentsStudy(VariableStudy):
         scope, model = self._joint.mean_scope(), self._model
         if self.times is not None or self._own_time is None:
             return sorted(set(self.times or ()))
-        if isinstance(model, SolidBeamFire) and model.g is None:
+        if isinstance(model, SolidBeamFire) and model.g is None and self._own_time:
             return model.report_times(scope)
         if isinstance(model, ResponseSurface) and (times := model.runs(scope).times) is not None:
             rows = np.linspace(0, len(times) - 1, _DEFAULT_TIMES).round().astype(int)

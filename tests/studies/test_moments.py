@@ -87,6 +87,7 @@ def test_a_kink_at_the_mean_has_no_taylor_series():
 
 def test_moments_that_do_not_exist_are_not_trusted():
     assert "precision_not_met" in codes(study("1/x", {"x": normal(1, 0.3)}))
+    assert "precision_not_met" in codes(study("exp(x)", {"x": normal(0, 30)}))
 
 
 def test_a_response_that_is_often_undefined_fails_and_names_the_variable():

@@ -82,9 +82,10 @@ def integrated(subject: Subject, budget: int, stream: Stream) -> Found:
         weighted_moments(y[near], weights[near]),
     ]
     settled = not (np.abs(np.array(checks) - moments) > tolerances(moments) / 2).any()
+    settled &= moments[1] == 0 or not np.isnan(moments).any()  # a power overflowed
     undefined = float(weights[np.isnan(y)].sum() / weights.sum())
     culprits = _culprits(subject.joint, u[np.isnan(y)]) if undefined else ""
-    return Found(moments, len(u) + len(other_u), undefined, settled, culprits)
+    return Found(moments, len(u) + len(other_u), undefined, bool(settled), culprits)
 
 
 def _culprits(joint: Joint, u: Array) -> str:

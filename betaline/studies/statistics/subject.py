@@ -53,7 +53,8 @@ def standardised(mean: float, second: float, third: float, fourth: float) -> Arr
     """The four moments from the central ones. Scatter at the level of rounding counts as none."""
     if second <= (1e-14 * mean) ** 2:
         return np.array([mean, 0.0, np.nan, np.nan])
-    return np.array([mean, np.sqrt(second), third / second**1.5, fourth / second**2 - 3])
+    moments = np.array([mean, np.sqrt(second), third / second**1.5, fourth / second**2 - 3])
+    return np.where(np.isinf(moments), np.nan, moments)
 
 
 def weighted_moments(values: Array, weights: Array) -> Array:
