@@ -139,6 +139,7 @@ class LimitProgram:
             "output_flag": False,
             "solver": "simplex",
             "presolve": "off",
+            "simplex_dual_edge_weight_strategy": 1,  # Devex, which restarts cheaply
             "primal_feasibility_tolerance": 1e-9,
             "dual_feasibility_tolerance": 1e-9,
         }
