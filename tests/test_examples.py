@@ -22,7 +22,6 @@ def test_the_example_runs_and_renders_its_report(service, name):
     assert all(warning["code"] in page.text for warning in job["result"]["warnings"])
     assert not {"None", "nan", "inf"} & set(page.text.replace(",", " ").replace(".", " ").split())
     pictures = [a.partition(",")[2] for a in page.addresses if a.startswith("data:image/svg")]
-    assert len(pictures) == len(service.get(f"{job['links']['self']}/figures").json()["items"])
     assert pictures or request["kind"] == "response"
     for picture in pictures:
         assert any(any(map(str.isalpha, text)) for text in svg_texts(base64.b64decode(picture)))

@@ -51,6 +51,7 @@ class Figure:
     caption: str
     draw: Callable[[Axes], object]
     height: float = 3.5  # inches
+    printed: bool = True  # in the report; every figure can be fetched by its name
 
 
 @dataclass(frozen=True)

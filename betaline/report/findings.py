@@ -9,24 +9,28 @@ from betaline.report.charts.curves import curves
 from betaline.report.content import Answer, Column, Figure, Findings, Table
 from betaline.report.inputs import input_tables, method_table
 from betaline.report.kinds import (
+    moments,
     reliability,
     response,
     risk,
     seismic_fragility,
     sobol,
     sweep,
+    system,
     truss_fire,
 )
 from betaline.report.subject import Subject
 
 KINDS: dict[str, Callable[[Subject], Findings]] = {
     "design": sweep.design_findings,
+    "moments": moments.findings,
     "reliability": reliability.findings,
     "response": response.findings,
     "risk": risk.findings,
     "seismic_fragility": seismic_fragility.findings,
     "sobol": sobol.findings,
     "sweep": sweep.findings,
+    "system": system.findings,
     "truss_fire": truss_fire.findings,
 }
 

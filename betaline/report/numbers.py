@@ -82,4 +82,4 @@ def counted(count: int, noun: str) -> str:
 
 def spoken(name: str) -> str:
     """A field's name as words."""
-    return name.replace("_", " ")
+    return name.replace("_", " ").replace("von mises", "von Mises")

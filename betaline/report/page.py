@@ -100,7 +100,11 @@ def report_page(subject: Subject, job: Json) -> str:
             stamp=stamp(found.answer.verdict, len(warnings)),
             warnings=warnings,
             assumptions=assumptions(subject),
-            figures=[(f, _data_url(as_svg(f).encode(), "image/svg+xml")) for f in found.figures],
+            figures=[
+                (f, _data_url(as_svg(f).encode(), "image/svg+xml"))
+                for f in found.figures
+                if f.printed
+            ],
             request_text=request if len(request) <= _MOST_PRINTED_REQUEST else None,
             request_url=_data_url(request.encode(), "application/json"),
             job=job,

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -48,9 +48,10 @@ class Shown:
     def one(self, value: float | None) -> float | None:
         return None if value is None else float(self(value))
 
-    def spread(self, values: Any) -> Array:
-        """Differences, such as standard deviations, to which no offset applies."""
-        return np.array(values, dtype=float) * self.stored.factor / self.shown.factor
+    @property
+    def differences(self) -> "Shown":
+        """For a standard deviation and the like, to which no offset applies."""
+        return Shown(self.name, replace(self.stored, offset=0), replace(self.shown, offset=0))
 
     def text(self, value: float, digits: int = 4) -> str:
         return quantity(float(self(value)), self.name, digits)

@@ -128,7 +128,7 @@ def test_results_are_shown_in_the_users_units(written, stored, value, unit, show
 
 
 def test_a_standard_deviation_takes_no_offset():
-    assert Units(["900 degF"]).choose("degC", 100).spread(10) == pytest.approx(18)
+    assert Units(["900 degF"]).choose("degC", 100).differences.one(10) == pytest.approx(18)
 
 
 def test_the_dpm_figures_and_tables_show_the_closed_form():

@@ -50,6 +50,14 @@ def test_the_catalogue_gives_units_outputs_and_assumptions(service):
     assert any("elastic-perfectly plastic" in sentence for sentence in sdof["assumptions"])
 
 
+def test_the_sections_have_their_published_properties(service):
+    listed = service.get("/v1/sections", params={"family": "heb"}).json()["items"]
+    assert all(section["name"].startswith("HEB ") for section in listed)
+    found = next(section for section in listed if section["name"] == "HEB 300")
+    assert [found["area"], found["inertia"]] == pytest.approx([149.08e-4, 25170e-8], rel=1e-3)
+    assert len(service.get("/v1/sections").json()["items"]) > len(listed)
+
+
 def test_the_api_page_has_every_route_and_no_dead_or_foreign_link(service):
     html = service.get("/docs").text
     page = Page(html)

@@ -10,6 +10,8 @@ from betaline.report.units import Shown, Units
 
 
 def _draw(field: Json, length: Shown, unit: Shown, axes: Axes) -> None:
+    from matplotlib.tri import Triangulation
+
     x, y = (length(field[key]["values"]) for key in "xy")
     values, triangles = unit(field["values"]["values"]), np.array(field["triangles"])
     triangles = triangles[np.isfinite(values[triangles]).all(axis=1)]
@@ -17,9 +19,8 @@ def _draw(field: Json, length: Shown, unit: Shown, axes: Axes) -> None:
         low, high = values[triangles].min(), values[triangles].max()
         uniform = high - low < 1e-6 * max(1.0, abs(high))
         levels = [low - 1, low + 1] if uniform else 12
-        filled = axes.tricontourf(
-            x, y, np.nan_to_num(values), levels, triangles=triangles, cmap="plasma"
-        )
+        mesh = Triangulation(x, y, triangles)
+        filled = axes.tricontourf(mesh, np.nan_to_num(values), levels, cmap="plasma")
         axes.figure.colorbar(
             filled,
             label=unit.label(spoken(field["values"]["name"])),

@@ -1,54 +1,105 @@
 """A model's histories and other curves."""
 
-from functools import partial
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 
+from betaline.arrays import Array
 from betaline.report.charts.style import DASHES, legend, logarithmic, short
 from betaline.report.content import Axes, Column, Figure, Json, Table
 from betaline.report.numbers import spoken
 from betaline.report.units import Shown, Units
 
-
-def _draw(curve: Json, across: Shown, up: Shown, axes: Axes) -> None:
-    x = across(curve["x"]["values"])
-    for i, series in enumerate(curve["y"]):
-        y = up(series["values"])
-        known = np.isfinite(y) & np.isfinite(x)
-        label = short(spoken(series["name"]), 40)
-        if known.sum() == 1:
-            axes.plot(x[known], y[known], "D", markersize=7, label=label)
-        else:
-            # A gap that only makes room for another series' lone point is no gap in this one.
-            lone = [s for s in curve["y"] if np.isfinite(up(s["values"])).sum() == 1]
-            kept = known if lone else slice(None)
-            axes.plot(x[kept], y[kept], DASHES[i % len(DASHES)], label=label)
-    axes.set(xlabel=across.label(spoken(curve["x"]["name"])), ylabel=up.label(_ordinate(curve)))
-    if curve.get("logarithmic") and (x > 0).any():
-        logarithmic(axes, "x")
-        logarithmic(axes, "y")
-    if len(curve["y"]) > 1:
-        legend(axes)
+_MOST_LINES = 12  # as many as colour and dashes can tell apart
+# By unit: the words that a title may use for the quantity. The last serves if it uses none.
+_QUANTITIES = {
+    "degC": ("temperature",),
+    "m": ("deflection", "displacement", "length"),
+    "N": ("base shear", "resistance", "force"),
+    "N*m": ("moment",),
+    "Pa": ("stress", "pressure"),
+    "Pa*s": ("impulse",),
+    "W/m^2": ("heat flux",),
+    "": ("probability", "share", "utilisation", "factor", "value"),
+}
 
 
 def _ordinate(curve: Json) -> str:
     """What the series have in common: `temperature` for the gas's and the steel's."""
-    names = [spoken(series["name"]) for series in curve["y"]]
-    endings = {name.rpartition(" ")[2] for name in names}
-    if len(names) > 1 and curve["y"][0]["unit"] == "degC":
-        return "temperature"
-    return endings.pop() if len(names) > 1 and len(endings) == 1 else names[0]
+    first = spoken(curve["y"][0]["name"])
+    if len(curve["y"]) == 1:
+        return first
+    words, text = _QUANTITIES.get(curve["y"][0]["unit"], (first,)), f"{curve['title']} {first}"
+    return next((word for word in words if word in text.lower()), words[-1])
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A result's `Curve`, with the units to show it in."""
+
+    curve: Json
+    across: Shown
+    up: Shown
+    ordinate: str
+    dotted: Collection[str] = ()  # the series that are separate points
+    limits: tuple[float, float] | None = None  # of the ordinate, where a series runs away
+
+    @classmethod
+    def of(cls, curve: Json, units: Units) -> "Plot":
+        x, ys = curve["x"], curve["y"]
+        values = np.array([series["values"] for series in ys], float)
+        x_values = np.array(x["values"], float)
+        if curve.get("logarithmic"):  # the middle of the range counts, not its top
+            x_values, values = (_middle(v) for v in (x_values, values))
+        across, up = units.choose(x["unit"], x_values), units.choose(ys[0]["unit"], values)
+        return cls(curve, across, up, _ordinate(curve))
+
+    def draw(self, axes: Axes) -> None:
+        x, every = self.across(self.curve["x"]["values"]), self.curve["y"]
+        shown = every[:: -(-len(every) // _MOST_LINES)]
+        columns = [self.up(series["values"]) for series in shown]
+        # A gap that only makes room for another series' lone point is no gap in this one.
+        has_lone_point = any(np.isfinite(y).sum() == 1 for y in columns)
+        for i, (series, y) in enumerate(zip(shown, columns, strict=True)):
+            known, label = np.isfinite(y) & np.isfinite(x), short(spoken(series["name"]), 40)
+            if known.sum() == 1 or series["name"] in self.dotted:
+                axes.plot(x[known], y[known], "D", ms=7 if known.sum() == 1 else 4, label=label)
+            elif known.any():
+                kept = known if has_lone_point else slice(None)
+                axes.plot(x[kept], y[kept], DASHES[i % len(DASHES)], label=label)
+        axes.set_xlabel(self.across.label(short(spoken(self.curve["x"]["name"]), 50)))
+        axes.set_ylabel(self.up.label(self.ordinate))
+        if self.curve.get("logarithmic") and any(((x > 0) & (y > 0)).any() for y in columns):
+            logarithmic(axes, "x")
+            logarithmic(axes, "y")
+        if self.limits:
+            axes.set_ylim(self.limits)
+        if len(every) > 1:
+            legend(axes)
+
+    def figure(self, name: str, caption: str = "") -> Figure:
+        if len(self.curve["y"]) > _MOST_LINES:
+            caption += " Not every line is drawn; the CSV has all."
+        if self.limits:
+            caption += " A line that runs far off is cut at the frame; the CSV has its values."
+        return Figure(name, self.curve["title"], caption, self.draw)
+
+    def table(self, name: str) -> Table:
+        x, ys = self.curve["x"], self.curve["y"]
+        columns = [Column(x["name"], self.across.name)]
+        columns += [Column(y["name"], self.up.name) for y in ys]
+        rows = np.column_stack([self.across(x["values"]), *(self.up(y["values"]) for y in ys)])
+        return Table(name, self.curve["title"], columns, rows.tolist(), place="data")
+
+
+def _middle(values: Array) -> Array:
+    positive = values[values > 0]
+    return np.median(positive, keepdims=True) if len(positive) else positive
 
 
 def curves(found: Json, units: Units, caption: str) -> tuple[list[Figure], list[Table]]:
     """A figure and a CSV table for each of a result's `curves`."""
-    figures, tables = [], []
-    for name, curve in (found.get("curves") or {}).items():
-        x, ys = curve["x"], curve["y"]
-        across = units.choose(x["unit"], x["values"])
-        up = units.choose(ys[0]["unit"], [series["values"] for series in ys])
-        figures.append(Figure(name, curve["title"], caption, partial(_draw, curve, across, up)))
-        columns = [Column(x["name"], across.name), *(Column(y["name"], up.name) for y in ys)]
-        rows = np.column_stack([across(x["values"]), *(up(y["values"]) for y in ys)]).tolist()
-        tables.append(Table(name, curve["title"], columns, rows, place="data"))
-    return figures, tables
+    plots = {name: Plot.of(curve, units) for name, curve in (found.get("curves") or {}).items()}
+    figures = [plot.figure(name, caption) for name, plot in plots.items()]
+    return figures, [plot.table(name) for name, plot in plots.items()]

@@ -11,10 +11,10 @@ from betaline.report.numbers import index
 from betaline.report.verdict import beta_range, judge
 
 
-def _draw(rows: Sequence[tuple[str, Json]], target: float | None, axes: Axes) -> None:
+def _draw(rows: Sequence[tuple[str, Json]], target: float | None, judged: int, axes: Axes) -> None:
     for place, (_, found) in enumerate(rows):
         beta, (low, high) = found["beta"], beta_range(found) or (math.nan, math.nan)
-        colour = RED if judge(found, target) == "missed" else BLUE
+        colour = RED if place < judged and judge(found, target) == "missed" else BLUE
         if beta is not None:
             end, text = beta, index(beta, target)
         elif found.get("pf") == 1:
@@ -39,13 +39,23 @@ def _draw(rows: Sequence[tuple[str, Json]], target: float | None, axes: Axes) ->
 
 
 def index_figure(
-    name: str, title: str, rows: Sequence[tuple[str, Json]], target: float | None, caption: str = ""
+    name: str,
+    title: str,
+    rows: Sequence[tuple[str, Json]],
+    target: float | None,
+    caption: str = "",
+    judged: int = MOST_BARS,
 ) -> list[Figure]:
-    """Each row is a label, and anything with `beta` and perhaps `pf` and `pf_interval`."""
+    """Each row is a label, and anything with `beta` and perhaps `pf` and `pf_interval`.
+
+    The target applies to the first `judged` rows.
+    """
     shown = rows[:MOST_BARS]
     if any(found["beta"] is None and beta_range(found) for _, found in shown):
         caption += " A pale bar is a lower bound, where no failure was found."
-    if any(judge(found, target) == "missed" for _, found in shown):
+    if any(judge(found, target) == "missed" for _, found in shown[:judged]):
         caption += " An orange bar falls short of the target."
     caption = (caption + first_of(len(rows))).strip()
-    return [Figure(name, title, caption, partial(_draw, shown, target), rows_height(len(shown)))]
+    return [
+        Figure(name, title, caption, partial(_draw, shown, target, judged), rows_height(len(shown)))
+    ]

@@ -7,7 +7,7 @@ import numpy as np
 from betaline.arrays import Array
 from betaline.report.charts.style import INK
 from betaline.report.content import Axes
-from betaline.report.units import Units
+from betaline.report.units import Shown, Units
 
 # x to the right and z upwards, with y running back: no two members of a regular grid coincide.
 _OBLIQUE = np.array([[1, 0], [0.42, 0.31], [0, 1]])
@@ -20,7 +20,9 @@ class View:
         points = np.array(list(nodes.values()), float)
         spans = np.ptp(points, axis=0)
         self.size = float(spans.max())  # m
-        self.unit = units.choose("m", self.size)
+        unit = units.choose("m", self.size)
+        # Millimetres elsewhere in a request are for thicknesses and deflections.
+        self.unit = Shown("m") if unit.name in ("mm", "cm") and self.size >= 1 else unit
         self.spatial = points.shape[1] == 3
         self.nodes = dict(zip(nodes, self(points), strict=True))
 

@@ -7,7 +7,7 @@ import numpy as np
 from betaline.report.charts.sensitivities import MOST_BARS, first_of
 from betaline.report.charts.style import BLUE, INK, SKY, legend, name_rows, rows_height
 from betaline.report.content import Answer, Axes, Column, Figure, Findings, Json, Table
-from betaline.report.numbers import counted, percent, quantity
+from betaline.report.numbers import counted, percent
 from betaline.report.outputs import model_outputs
 from betaline.report.subject import Subject
 
@@ -38,7 +38,7 @@ def findings(subject: Subject) -> Findings:
     )
     remarks = [
         f"The mean of {name} is {unit.text(result['mean'])} and its standard deviation "
-        f"{quantity(float(unit.spread(result['std'])), unit.name)}{'' if output else ', in SI'}.",
+        f"{unit.differences.text(result['std'])}{'' if output else ', in SI'}.",
         "Shares of the variance say little about a far tail, where failures lie.",
     ]
     headings = ("First order", "95 % from", "95 % to", "Total", "95 % from", "95 % to")

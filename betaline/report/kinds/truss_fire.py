@@ -81,7 +81,8 @@ def _truss(result: Json, state: Json, view: View, axes: Axes) -> None:
                 x, y, short(bar["name"], 10), fontsize=7.5, ha="center", va="center", bbox=backing
             )
     view.frame(axes, result["supports"])
-    axes.figure.colorbar(bars, label="the bar's own β", extend="both", aspect=12)
+    key = axes.figure.colorbar(bars, label="the bar's own β", extend="both", aspect=12)
+    key.ax.axhline(result["target_beta"], color="white", linewidth=2)
     legend(axes)
 
 
@@ -143,7 +144,7 @@ def findings(subject: Subject) -> Findings:
     # Once the truss has fallen its bars say little, so the last time at which it stands is drawn.
     drawn = next((state for state in reversed(states) if not state["collapsed"]), states[0])
     view, when = View(result["nodes"], subject.units), clock.text(drawn["time"])
-    caption = "At its mean values; the darkest bars are the weakest."
+    caption = "At its mean values. The darkest bars are the weakest; the white mark is the target."
     if drawn is not states[-1] and not drawn["collapsed"]:
         caption += " This is the last of the times at which it stands."
     others = {name: curve for name, curve in result["curves"].items() if name != "beta"}
