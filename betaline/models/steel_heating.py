@@ -10,6 +10,7 @@ from betaline.inputs.scope import Scope
 from betaline.models.model import Output
 from betaline.models.steel.exposed import THERMAL_ASSUMPTIONS, THERMAL_OUTPUTS, FireExposed
 from betaline.models.steel.section import Section
+from betaline.results import Curve
 
 
 class SteelHeating(FireExposed):
@@ -64,3 +65,7 @@ class SteelHeating(FireExposed):
             if "time_to_failure" in wanted:
                 found["time_to_failure"] = self.time_to_reach(scope, critical)
         return found
+
+    def curves(self, scope: Scope) -> dict[str, Curve]:
+        critical = scope.scalar(self.critical_temperature) if self.critical_temperature else None
+        return {"temperature": self.temperature_curve(scope, critical)}

@@ -22,3 +22,17 @@ def buckling_factor(slenderness: Array, yield_stress: Array) -> Array:
     imperfection = 0.65 * np.sqrt(235e6 / yield_stress)
     phi = (1 + imperfection * slenderness + slenderness**2) / 2
     return 1 / (phi + np.sqrt(phi**2 - slenderness**2))
+
+
+def restraint_gain(stiffness: Array, first: Array, second: Array) -> Array:
+    """Critical load over Euler's with rotational springs at the ends (Newmark; within 4 %).
+
+    `stiffness` is EI/L. A spring of 0 is a pin, and an infinite one is fixed.
+    """
+    return (1 + 1 / (1 + 5 * stiffness / first)) * (1 + 1 / (1 + 5 * stiffness / second))
+
+
+def cold_buckling_factor(slenderness: Array) -> Array:
+    """χ at room temperature on curve c, EN 1993-1-1:2005 (6.49)."""
+    phi = (1 + 0.49 * (slenderness - 0.2) + slenderness**2) / 2
+    return np.minimum(1 / (phi + np.sqrt(phi**2 - slenderness**2)), 1)

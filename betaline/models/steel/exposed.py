@@ -100,8 +100,11 @@ class FireExposed(Model):
         return {**self.OUTPUTS, **self.fire.OUTPUTS}
 
     def cost(self) -> float:
-        end = 4 * HORIZON if "time_to_failure" in (self.g or "") else 3600.0
+        end = HORIZON if "time_to_failure" in (self.g or "") else 3600.0
         return 1e-6 + heating_cost(self.fire, self.insulation, end)
+
+    def domain_margins(self, scope: Scope) -> list[Array]:
+        return super().domain_margins(scope) + self.fire.margins(scope)
 
     def check_heated(self, section: CrossSection, scope: Scope) -> None:
         boxed = self.insulation and self.insulation.boxed
@@ -130,17 +133,16 @@ class FireExposed(Model):
             )
         return [Notice(code="outside_validity", message=message) for message in messages]
 
-    def curves(self, scope: Scope) -> dict[str, Curve]:
+    def temperature_curve(self, scope: Scope, critical: float | None) -> Curve:
         times, steel = self.heating(scope).history(scope.scalar(self.time))
         spread = np.linspace(0, len(times) - 1, _CURVE_POINTS).round().astype(int)
         shown = np.union1d(spread, [np.argmax(steel)])
         gas = self.fire.gas(scope, times[shown, None])[:, 0]
-        curve = Curve(
+        lines = {"gas": gas.tolist(), "steel": steel[shown].tolist()}
+        if critical is not None:
+            lines["critical"] = [critical] * len(shown)
+        return Curve(
             title="Temperatures through the fire",
             x=Series(name="time", unit="s", values=times[shown].tolist()),
-            y=[
-                Series(name="gas", unit="degC", values=gas.tolist()),
-                Series(name="steel", unit="degC", values=steel[shown].tolist()),
-            ],
+            y=[Series(name=name, unit="degC", values=values) for name, values in lines.items()],
         )
-        return {"temperature": curve}

@@ -43,6 +43,10 @@ class Fire(Scoped):
         """The fire's own `OUTPUTS`."""
         return {}
 
+    def margins(self, scope: Scope) -> list[Array]:
+        """Smooth functions, each negative where the fire is undefined."""
+        return []
+
     def corners(self) -> Array:
         """Times that a step must not jump over."""
         return np.empty(0)

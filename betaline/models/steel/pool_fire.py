@@ -104,6 +104,10 @@ class PoolFire(RadiantFire):
     def flux(self, scope: Scope) -> Array:
         return self.compute(scope)["heat_flux"]
 
+    def margins(self, scope: Scope) -> list[Array]:
+        found = self.compute(scope)
+        return [2 * scope(self.distance) - found["pool_diameter"], found["flame_height"]]
+
     def check(self, scope: Scope) -> None:
         if not (self.diameter or self.release_rate):
             raise InputError("Give the pool's `diameter` or its `release_rate`.", "/diameter")

@@ -1,18 +1,22 @@
 """A fire given as a table of gas temperatures."""
 
+from functools import cached_property
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from betaline.arrays import Array
-from betaline.errors import InputError
+from betaline.errors import InputError, located
+from betaline.inputs.datasets import TableReference, column_pair, table_column
 from betaline.inputs.fields import Input, Measure
 from betaline.inputs.scope import Scope
+from betaline.inputs.units import parse_unit
 from betaline.models.steel.fire import Fire
 from betaline.physics.steel import AMBIENT
 
 MAX_ROWS = 20_000
+Column = Annotated[list[float], Field(min_length=2, max_length=MAX_ROWS)]
 
 
 class TableFire(Fire):
@@ -23,27 +27,64 @@ class TableFire(Fire):
 
     type: Literal["table"]
     """The fire."""
-    times: list[float] = Field(min_length=2, max_length=MAX_ROWS)
-    """Rising times from 0, in s."""
-    temperatures: list[float] = Field(min_length=2, max_length=MAX_ROWS)
-    """The gas temperature at each time, in °C."""
+    times: Column | None = None
+    """Rising times from 0, in s or `time_unit`."""
+    temperatures: Column | None = None
+    """The gas temperature at each time, in °C or `temperature_unit`."""
+    table: TableReference | None = None
+    """A table dataset that holds the curve, in place of `times` and `temperatures`."""
+    time_column: str | None = None
+    """The table's column of times; by default the first of two."""
+    temperature_column: str | None = None
+    """The table's column of temperatures; by default the other of two."""
+    time_unit: Literal["s", "min", "h"] | None = None
+    """The unit of the times. A table needs it unless its header has one."""
+    temperature_unit: Literal["degC", "K", "degF"] | None = None
+    """The unit of the temperatures. A table needs it unless its header has one."""
     scale: Annotated[Input, Measure("", at_least=0, plausible=(0.05, 5))] = Input(1)
     """A factor on the rise above 20 °C, which can make the fire random."""
 
+    @cached_property
+    def _curve(self) -> tuple[Array, Array]:
+        if self.table is None:
+            if self.times is None or self.temperatures is None:
+                raise InputError("Give `times` and `temperatures`, or a `table`.", "/times")
+            if self.time_column or self.temperature_column:
+                raise InputError("Columns can be named only with a `table`.", "/table")
+            return (
+                parse_unit(self.time_unit or "s").to_si(np.array(self.times)),
+                parse_unit(self.temperature_unit or "degC").to_si(np.array(self.temperatures)),
+            )
+        if self.times is not None or self.temperatures is not None:
+            raise InputError("Give `times` and `temperatures`, or a `table`, not both.", "/table")
+        with located("/table"):
+            first, second = column_pair(
+                self.table.data,
+                time_column=self.time_column,
+                temperature_column=self.temperature_column,
+            )
+            return (
+                table_column(self.table.data, first, "s", self.time_unit),
+                table_column(self.table.data, second, "degC", self.temperature_unit),
+            )
+
     def gas(self, scope: Scope, times: Array) -> Array:
-        tabled = np.interp(times, self.times, self.temperatures)
-        return AMBIENT + (tabled - AMBIENT) * scope(self.scale)
+        return AMBIENT + (np.interp(times, *self._curve) - AMBIENT) * scope(self.scale)
 
     def corners(self) -> Array:
-        return np.array(self.times)
+        return self._curve[0]
 
     def known_until(self) -> float:
-        return self.times[-1]
+        return float(self._curve[0][-1])
 
     def check(self, scope: Scope) -> None:
-        if len(self.times) != len(self.temperatures):
-            raise InputError("Give one temperature for each time.", "/temperatures")
-        if self.times[0] != 0 or (np.diff(self.times) <= 0).any():
-            raise InputError("The times must start at 0 and rise.", "/times")
-        if not -100 <= min(self.temperatures) <= max(self.temperatures) <= 2500:
-            raise InputError("Gas temperatures must lie between -100 and 2500 °C.", "/temperatures")
+        times, temperatures = self._curve
+        at_times, at_temperatures = ("/table",) * 2 if self.table else ("/times", "/temperatures")
+        if len(times) != len(temperatures):
+            raise InputError("Give one temperature for each time.", at_temperatures)
+        if not 2 <= len(times) <= MAX_ROWS:
+            raise InputError(f"A fire's table takes 2 to {MAX_ROWS} rows.", at_times)
+        if times[0] != 0 or (np.diff(times) <= 0).any():
+            raise InputError("The times must start at 0 and rise.", at_times)
+        if not -100 <= temperatures.min() <= temperatures.max() <= 2500:
+            raise InputError("Gas temperatures must lie between -100 and 2500 °C.", at_temperatures)

@@ -1,0 +1,269 @@
+"""A steel tie, beam or column in a fire, perhaps after a blast."""
+
+from collections.abc import Mapping, Set
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from betaline.arrays import Array
+from betaline.errors import InputError, located
+from betaline.inputs.fields import Input, Measure
+from betaline.inputs.scope import Scope
+from betaline.models.member_blast import MemberBlast
+from betaline.models.model import Output
+from betaline.models.steel.exposed import THERMAL_ASSUMPTIONS, THERMAL_OUTPUTS, FireExposed
+from betaline.models.steel.member import Member
+from betaline.models.steel.pulse import Pulsed
+from betaline.models.steel.quantities import AddedMass, LoadedWidth, Span
+from betaline.physics import fire_resistance as resistance
+from betaline.physics.buckling import euler_load
+from betaline.physics.classification import section_class, shear_area
+from betaline.physics.fire_resistance import HEATED_MEMBER, HeatedMembers
+from betaline.physics.steel import AMBIENT, HOTTEST, k_y
+from betaline.results import Curve, Notice
+
+# A spring gives what it can at this rotation, which is a deflection of a twentieth of the span.
+_HINGE_ROTATION = 0.1
+# Kelvins of margin for each unit of cold reserve. It is steep so that it governs g only where the
+# member is about to fail unheated.
+_COLD_SLOPE = 5000.0
+
+_BLAST_OUTPUTS = {
+    "blast_deflection": Output("m", "Largest deflection in the blast; null after a collapse"),
+    "permanent_deflection": Output("m", "Deflection that the blast leaves for the fire"),
+}
+
+
+class PriorBlast(Pulsed):
+    """A blast that strikes the cold member before the fire, as in `member_blast`."""
+
+    loaded_width: LoadedWidth
+    """The width of wall or deck whose pressure the member takes, in m."""
+    added_mass: AddedMass = Input(0)
+    """Cladding and equipment that move with the member, in kg/m. It adds no weight."""
+
+
+class MemberFire(FireExposed, Member):
+    """A tie, beam or column in a fire, by the simple models of EN 1993-1-2 clause 4.2.3."""
+
+    OUTPUTS: ClassVar[Mapping[str, Output]] = {
+        **THERMAL_OUTPUTS,
+        "critical_temperature": Output("degC", "Where the member fails; 20 if it fails cold"),
+        "utilisation": Output("", "Loads over resistance at the highest temperature; 1 fails"),
+        "cold_utilisation": Output("", "The same at 20 °C"),
+        "buckling_resistance": Output("N", "In compression alone, at the highest temperature"),
+        "moment_resistance": Output("N*m", "In bending alone, at the highest temperature"),
+        "tension_resistance": Output("N", "In tension alone, at the highest temperature"),
+        "secondary_moment": Output("N*m", "Compression times the permanent or initial deflection"),
+    }
+    PRINCIPAL = "utilisation"
+    ASSUMPTIONS = (
+        *THERMAL_ASSUMPTIONS,
+        "Resistance follows EN 1993-1-2, 4.2.3, with plastic moduli and no partial factors.",
+        "The loads stay constant: the member expands freely, and its own weight is not added.",
+        "Eccentricity gives a uniform moment whatever the supports, and P-δ is in (4.21).",
+        "Any insulation stays in place, also after a blast.",
+    )
+
+    type: Literal["member_fire"]
+    """The model type."""
+    buckling_length: Span | None = None
+    """For both axes, in m. By default it follows from `span` and `supports`."""
+    buckling_length_minor: Span | None = None
+    """For the minor axis alone, in m, where that is braced or held differently."""
+    laterally_restrained: bool = True
+    """Whether a deck or bracing prevents lateral-torsional buckling."""
+    lateral_length: Span | None = None
+    """Between lateral restraints, in m, if not `laterally_restrained`. By default the span, or
+    twice a cantilever's."""
+    redistribution: bool = True
+    """Whether a laterally restrained beam with restrained ends may form a plastic mechanism. A
+    member with an `axial_load` always takes elastic moments."""
+    initial_deflection: Annotated[Input, Measure("m", plausible=(0, 2))] = Input(0)
+    """A bow in the plane of bending beyond the standard's imperfection, in m. Compression times
+    this is a secondary moment."""
+    blast: PriorBlast | None = None
+    """A blast before the fire. Its permanent deflection adds to `initial_deflection`, and a
+    collapse in it is failure."""
+
+    @cached_property
+    def _struck(self) -> MemberBlast | None:
+        """The same member in the blast."""
+        if self.blast is None:
+            return None
+        shared = {name: getattr(self, name) for name in Member.model_fields}
+        return MemberBlast(type="member_blast", **shared, **dict(self.blast))
+
+    def surface(self, scope: Scope) -> tuple[Array, Array]:
+        return self.surface_of(self.section.properties(scope))
+
+    def outputs(self) -> Mapping[str, Output]:
+        return {**super().outputs(), **(_BLAST_OUTPUTS if self.blast else {})}
+
+    def cost(self) -> float:
+        return super().cost() + 1e-6 + (self._struck.cost() if self._struck else 0)
+
+    def domain_margins(self, scope: Scope) -> list[Array]:
+        return super().domain_margins(scope) + (
+            self.blast.pulse_margins(scope) if self.blast else []
+        )
+
+    @property
+    def _axially_loaded(self) -> bool:
+        return self.axial_load != Input(0)
+
+    def _members(self, scope: Scope, bow: Array) -> HeatedMembers:
+        section, modulus = self.section.properties(scope), scope(self.youngs_modulus)
+        beam = self.beam(scope, section, scope.spread(0.0), scope(self.yield_stress), modulus)
+        found = np.zeros(scope.size, HEATED_MEMBER)
+        found["yield_stress"], found["minor"] = scope(self.yield_stress), self.minor
+        found["squash"], found["plastic_moment"] = beam.squash, beam.plastic_moment
+        slenderness = []
+        for inertia, minor in ((section.inertia, False), (section.inertia_minor, True)):
+            # End springs act in the plane of bending only, and the other plane is then pinned.
+            held = minor == self.minor or isinstance(self.supports, str)
+            springs = beam.springs if held else (scope.spread(0.0), scope.spread(0.0))
+            critical = replace(beam, rigidity=modulus * inertia, springs=springs).critical_load
+            if length := (minor and self.buckling_length_minor) or self.buckling_length:
+                critical = euler_load(modulus, inertia, scope(length))
+            slenderness.append(np.sqrt(beam.squash / critical))
+        found["slenderness"], found["slenderness_across"] = slenderness[:: -1 if self.minor else 1]
+        if not self.laterally_restrained:
+            free = beam.span * (1 if beam.springs else 2)
+            critical = resistance.lateral_buckling_moment(
+                modulus,
+                section.inertia_minor,
+                section.torsion_constant,
+                section.warping_constant,
+                scope(self.lateral_length) if self.lateral_length else free,
+            )
+            found["slenderness_lateral"] = np.sqrt(beam.plastic_moment / critical)
+        load, force = scope(self.line_load), beam.compression
+        rigidity = beam.rigidity if not isinstance(self.supports, str) else scope.spread(1.0)
+        sagging, *hogging = resistance.elastic_moments(load, beam.span, rigidity, beam.springs)
+        uniform, secondary = force * beam.eccentricity, np.maximum(force, 0) * bow
+        # A bow is given no credit for opposing the other moments.
+        found["span_moment"] = np.maximum(
+            np.abs(sagging + uniform + secondary), np.abs(sagging + uniform)
+        )
+        found["end_moment"] = np.maximum(*(np.abs(uniform - end) for end in hogging))
+        curved = np.abs(sagging) + np.abs(secondary)
+        found["shape"] = 1.1 + 0.2 * curved / np.maximum(curved + np.abs(uniform), 1e-300)
+        found["compression"] = force
+        plastic = self.redistribution and self.laterally_restrained and not self._axially_loaded
+        if plastic and beam.springs:
+            found["redistributed"], found["free_moment"] = 1, np.abs(load) * beam.span**2 / 8
+            found["first_end"], found["second_end"] = (_HINGE_ROTATION * k for k in beam.springs)
+        return found
+
+    def _damage(self, scope: Scope) -> tuple[Array, Array, dict[str, Array]]:
+        """The bow that the fire finds, the margin against collapse before it, and the outputs."""
+        bow = scope(self.initial_deflection)
+        if self._struck is None:
+            return bow, scope.spread(np.inf), {}
+        members, found = self._struck.strike(scope).respond()
+        # A member that collapsed is carried on with the deflection at which it was lost.
+        left = np.where(np.isinf(found["peak"]), found["stable"], found["permanent"])
+        margin = (found["stable"] - found["overrun"]) / members["farthest"]
+        outputs = {
+            "blast_deflection": found["peak"],
+            "permanent_deflection": np.abs(found["permanent"]),
+        }
+        return bow + left, np.where(margin > 0, np.inf, margin), outputs
+
+    def compute(self, scope: Scope, wanted: Set[str]) -> Mapping[str, Array]:
+        bow, standing, found = self._damage(scope)
+        members = self._members(scope, bow)
+        found |= self.temperatures(scope, wanted)
+        highest = found["max_steel_temperature"]
+        critical, cold = resistance.critical_temperatures(members)
+        reserve = np.minimum(1 - cold, standing)
+        found["g"] = np.minimum(critical - highest, _COLD_SLOPE * reserve)
+        if wanted == {"g"}:
+            return found
+        found["critical_temperature"] = np.where(reserve <= 0, AMBIENT, critical)
+        if "time_to_failure" in wanted:
+            found["time_to_failure"] = self.time_to_reach(scope, found["critical_temperature"])
+        found |= zip(resistance.ROWS, resistance.resistances(members, highest), strict=True)
+        spent = (highest >= HOTTEST) | (standing <= 0)
+        for name in resistance.ROWS:
+            found[name] = np.where(spent, np.inf if name == "utilisation" else 0.0, found[name])
+        return found | {
+            "cold_utilisation": np.where(standing <= 0, np.inf, cold),
+            "secondary_moment": np.maximum(scope(self.axial_load), 0) * np.abs(bow),
+        }
+
+    def check(self, scope: Scope) -> None:
+        super().check(scope)
+        self.check_heated(self.section, scope)
+        with located("/section"):
+            force = scope.scalar(self.axial_load)
+            if force > 0 or scope.uses(self.axial_load):
+                self.section.require(scope, "Buckling", "inertia", "inertia_minor")
+            bends = (self.line_load, self.eccentricity, self.initial_deflection)
+            if self.blast or any(given != Input(0) for given in bends):
+                self.section.require(scope, "Bending", self.bending_property("plastic_modulus"))
+            if self.blast or not isinstance(self.supports, str):
+                self.section.require(scope, "Stiffness", self.bending_property("inertia"))
+            if not self.laterally_restrained:
+                needed = ("inertia_minor", "torsion_constant", "plastic_modulus")
+                self.section.require(scope, "Lateral-torsional buckling", *needed)
+        if self.lateral_length and self.laterally_restrained:
+            raise InputError("Also set `laterally_restrained` to false.", "/lateral_length")
+        if self.minor and not self.laterally_restrained:
+            raise InputError(
+                "Bending about the minor axis cannot buckle laterally.", "/laterally_restrained"
+            )
+        if not self._axially_loaded and self.line_load == Input(0):
+            raise InputError(
+                "The member carries nothing: its own weight is not added. Give `axial_load` or "
+                "`line_load`, or use `steel_heating` for the temperature alone.",
+                "/line_load",
+            )
+        if self._struck:
+            with located("/blast"):
+                self._struck.check(scope)
+
+    def notices(self, scope: Scope) -> list[Notice]:
+        notices, messages = super().notices(scope), []
+        bow, standing, _ = self._damage(scope)
+        members, section = self._members(scope, bow), self.section.properties(scope)
+        critical, cold = resistance.critical_temperatures(members)
+        unhit = self._members(scope, scope(self.initial_deflection))
+        if resistance.critical_temperatures(unhit)[1, 0] >= 1:
+            message = "The member fails under its static loads alone, before any fire."
+            return [*notices, Notice(code="static_failure", message=message)]
+        if self._struck:
+            notices += self._struck.notices(scope)
+        if standing[0] > 0 and cold[0] >= 1:
+            message = "The blast leaves the member too bent to carry its loads, even cold."
+            notices.append(Notice(code="collapse", message=message))
+        strength, force = scope(self.yield_stress), members["compression"]
+        bent = max(members["span_moment"][0], members["end_moment"][0]) > 0
+        share = force / (k_y(critical) * members["squash"]) if bent else scope.spread(1.0)
+        grade = section_class(section, 0.85 * np.sqrt(235e6 / strength), share, self.minor)[0]
+        hinged = members["redistributed"][0] and members["end_moment"][0] > 0
+        if (bent or force[0] > 0) and grade > (1 if hinged else 2 if bent else 3):
+            messages.append(
+                f"In fire the section is of class {grade:.0f} (EN 1993-1-2, 4.2.2): it may buckle "
+                "locally before it gives the plastic resistance that is used here."
+            )
+        if bent and force[0] > 0 and not self.minor and members["slenderness"][0] > 1.1:
+            messages.append(
+                f"The slenderness in the plane of bending is {members['slenderness'][0]:.2f}. The "
+                "interaction factor of EN 1993-1-2 (4.21) was fitted up to 1.1, and is extended."
+            )
+        shear = np.abs(scope(self.line_load)) * scope(self.span)
+        shear = shear * {"cantilever": 1, "propped": 5 / 8}.get(str(self.supports), 1 / 2)
+        if shear[0] > (k_y(critical) * strength * shear_area(section, self.minor))[0] / np.sqrt(3):
+            messages.append(
+                "The web fails in shear below the critical temperature (EN 1993-1-2, 4.16). Only "
+                "axial force and bending are modelled."
+            )
+        return notices + [Notice(code="outside_validity", message=text) for text in messages]
+
+    def curves(self, scope: Scope) -> dict[str, Curve]:
+        critical = self.evaluate(scope, {"critical_temperature"})["critical_temperature"][0]
+        return {"temperature": self.temperature_curve(scope, float(critical))}

@@ -1,0 +1,101 @@
+"""A steel member between its supports, with its static loads."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, get_args
+
+import numpy as np
+from pydantic import BeforeValidator, Field, TypeAdapter
+
+from betaline.arrays import Array
+from betaline.errors import InputError, suggest
+from betaline.inputs.fields import Input, Measure
+from betaline.inputs.scope import Scope, Scoped
+from betaline.models.steel.quantities import Span, YieldStress, YoungsModulus
+from betaline.models.steel.section import Section
+from betaline.parsing import validate
+from betaline.physics.equivalent import Beam, interaction
+from betaline.physics.sections import Properties
+from betaline.physics.steel import DENSITY
+from betaline.schema import Schema, fold
+
+Support = Literal["pinned", "fixed", "propped", "cantilever"]
+_SPRINGS = {"pinned": (0.0, 0.0), "fixed": (np.inf, np.inf), "propped": (np.inf, 0.0)}
+
+
+class EndSprings(Schema):
+    """Ends that are held in place, and restrained against rotation by elastic springs."""
+
+    rotational_stiffness: list[
+        Annotated[Input, Measure("N*m", at_least=0, plausible=(1, 1e30))]
+    ] = Field(min_length=2, max_length=2)
+    """Of each end, in N m/rad. 0 is a pin. A spring never yields, but the member beside it does."""
+
+
+def _read_supports(data: Any) -> Any:
+    """Choose the form here, so that a fault is reported once and not for each form."""
+    if isinstance(data, Mapping):
+        return validate(TypeAdapter(EndSprings), data)
+    if isinstance(data, EndSprings) or fold(str(data)) in get_args(Support):
+        return data
+    hint = suggest(str(data), get_args(Support))
+    raise InputError(f"There are no supports {str(data)[:40]!r}. {hint}")
+
+
+class Member(Scoped):
+    section: Section
+    """A catalogue name such as `HEB 300`, a shape with its sizes, or bare properties."""
+    axis: Literal["major", "minor"] = "major"
+    """The axis of bending. `major` bends the section in the direction of its depth."""
+    span: Span
+    """Length between the supports, in m."""
+    supports: Annotated[Support | EndSprings, BeforeValidator(_read_supports)] = "pinned"
+    """`pinned`, `fixed`, `propped` (one of each), `cantilever`, or springs at the ends."""
+    yield_stress: YieldStress
+    """Static yield stress at 20 °C, in Pa."""
+    youngs_modulus: YoungsModulus = Input(210e9)
+    """Young's modulus at 20 °C, in Pa."""
+    axial_load: Annotated[Input, Measure("N", plausible=(0, 1e10))] = Input(0)
+    """Static axial force, in N: compression is positive. The member's own weight is not added."""
+    eccentricity: Annotated[Input, Measure("m", plausible=(0, 4))] = Input(0)
+    """Of the axial load, in m. It gives equal end moments, which under compression bend the member
+    the same way as a positive lateral load."""
+    line_load: Annotated[Input, Measure("N/m", plausible=(0, 1e8))] = Input(0)
+    """Static uniform lateral load, such as equipment, in N/m, positive in the sense of any blast.
+    The member's own weight is not added, and this load has no mass."""
+
+    @property
+    def minor(self) -> bool:
+        return self.axis == "minor"
+
+    def bending_property(self, name: str) -> str:
+        """The section's field for the axis of bending."""
+        return f"{name}_minor" if self.minor else name
+
+    def springs(self, scope: Scope) -> tuple[Array, Array] | None:
+        """The ends' rotational stiffness; None for a cantilever."""
+        if isinstance(self.supports, EndSprings):
+            first, second = map(scope, self.supports.rotational_stiffness)
+        elif self.supports == "cantilever":
+            return None
+        else:
+            first, second = map(scope.spread, _SPRINGS[self.supports])
+        return first, second
+
+    def beam(
+        self, scope: Scope, section: Properties, added_mass: Array, strength: Array, modulus: Array
+    ) -> Beam:
+        """The member with this yield stress and Young's modulus, free to shorten."""
+        span = scope(self.span)
+        return Beam(
+            span=span,
+            rigidity=modulus * getattr(section, self.bending_property("inertia")),
+            plastic_moment=strength * getattr(section, self.bending_property("plastic_modulus")),
+            squash=strength * section.area,
+            interaction=interaction(section, self.minor),
+            mass=(DENSITY * section.area + added_mass) * span,
+            springs=self.springs(scope),
+            compression=scope(self.axial_load),
+            eccentricity=scope(self.eccentricity),
+            static=scope(self.line_load) * span,
+            axial_stiffness=scope.spread(0.0),
+        )
