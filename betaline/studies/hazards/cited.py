@@ -9,6 +9,10 @@ from pydantic_core import core_schema
 
 from betaline.schema import tagged
 from betaline.sources import LocalFiles, Sources
+from betaline.studies.progressive_collapse import (
+    ProgressiveCollapseResult,
+    ProgressiveCollapseStudy,
+)
 from betaline.studies.reliability import ReliabilityResult, ReliabilityStudy
 from betaline.studies.seismic_fragility import SeismicFragilityResult, SeismicFragilityStudy
 from betaline.studies.sweep import SweepResult, SweepStudy
@@ -16,12 +20,22 @@ from betaline.studies.system import SystemResult, SystemStudy
 from betaline.studies.truss_fire import TrussFireResult, TrussFireStudy
 
 NestedStudy = Annotated[
-    ReliabilityStudy | SeismicFragilityStudy | SweepStudy | SystemStudy | TrussFireStudy,
+    ProgressiveCollapseStudy
+    | ReliabilityStudy
+    | SeismicFragilityStudy
+    | SweepStudy
+    | SystemStudy
+    | TrussFireStudy,
     Field(discriminator="kind"),
     tagged("kind"),
 ]
 NestedResult = Annotated[
-    ReliabilityResult | SeismicFragilityResult | SweepResult | SystemResult | TrussFireResult,
+    ProgressiveCollapseResult
+    | ReliabilityResult
+    | SeismicFragilityResult
+    | SweepResult
+    | SystemResult
+    | TrussFireResult,
     Field(discriminator="kind"),
 ]
 
