@@ -27,6 +27,15 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {s: {"description": HTTPStatus(s).phrase, "content": content} for s in statuses}
 
 
+def _said(error: Mapping[str, Any]) -> list[str]:
+    """A fault in the query or a header. One in the query as a whole has no name to its place."""
+    place = " ".join([str(error["loc"][0]), *map(repr, error["loc"][1:2])])
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return [f"{place}: {fault.detail}" for fault in cause.errors]
+    return [f"{place}: {error['msg']}."]
+
+
 def _refusal(error: Exception) -> tuple[Problem, Mapping[str, str] | None]:
     match error:
         case Refusal():
@@ -34,9 +43,7 @@ def _refusal(error: Exception) -> tuple[Problem, Mapping[str, str] | None]:
         case InputError() | AnalysisError():
             return Problem.of_error(error), None
         case RequestValidationError():
-            faults = [
-                Fault("", f"{e['loc'][0]} {e['loc'][1]!r}: {e['msg']}.") for e in error.errors()
-            ]
+            faults = [Fault("", text) for item in error.errors() for text in _said(item)]
             return Problem.of_error(InputError(errors=faults)), None
         case HTTPException():
             code = HTTPStatus(error.status_code).name.lower()

@@ -175,6 +175,7 @@ def test_the_frameworks_own_errors_are_problems_too(service, method, path, statu
 def test_a_misspelt_query_parameter_is_refused_rather_than_ignored(service):
     for reply, right in (
         (service.post(f"{PATH}?dryrun=true", json=FORM), "dry_run"),
+        (service.post("/v1/datasets?type=table&unitt=g", content=b"a\n1\n"), "'unit'"),
         (service.get(f"{PATH}?labels=a:b"), "label"),
         (service.get(f"{PATH}?label=SC-12"), "key:value"),
         (service.get(f"{PATH}?kind=reliabilty"), "reliability"),

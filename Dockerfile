@@ -1,0 +1,24 @@
+# Any Debian or Ubuntu base with Python 3.11 or newer and its venv module will do.
+ARG BASE_IMAGE=python:3.11-slim
+
+FROM ${BASE_IMAGE} AS build
+COPY . /source
+RUN python3 -m venv /opt/betaline \
+    && /opt/betaline/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source
+
+FROM ${BASE_IMAGE}
+COPY --from=build /opt/betaline /opt/betaline
+RUN useradd --uid 10001 --create-home betaline && install -d -o betaline -m 700 /data
+USER 10001
+ENV PATH=/opt/betaline/bin:/usr/local/bin:/usr/bin:/bin \
+    HOME=/home/betaline \
+    NUMBA_CACHE_DIR=/home/betaline/kernels
+WORKDIR /home/betaline
+
+# Running the examples proves the image, and compiles the kernels so that no first job has to.
+RUN python -c "import betaline, service.examples as e; [*map(betaline.analyse, e.examples().values())]"
+
+EXPOSE 8000
+ENTRYPOINT ["betaline"]
+# All in one container, with a volume on /data. It starts only with BETALINE_API_KEYS set.
+CMD ["serve", "--host", "0.0.0.0", "--data-dir", "/data"]
