@@ -9,7 +9,7 @@ import pytest
 
 from betaline import AnalysisError, Client, InputError, ServiceError, analyse
 from tests.report.pages import linear
-from tests.running import free_port
+from tests.running import ROOT, free_port
 
 ENDLESS = linear(method={"type": "monte_carlo", "target_cov": 1e-5, "max_evaluations": 10**10})
 
@@ -47,6 +47,15 @@ def test_the_client_gives_the_typed_result_of_the_library(client):
     request, progress = linear(method={"type": "monte_carlo", "target_cov": 0.05}), []
     assert client.analyse(request, on_progress=progress.append) == analyse(request)
     assert progress[-1] == 1
+
+
+def test_the_manuals_example_runs(service, tmp_path, monkeypatch, capsys):
+    manual = (ROOT / "docs/client.md").read_text(encoding="utf-8")
+    code = manual.partition("```python\n")[2].partition("```")[0]
+    monkeypatch.chdir(tmp_path)
+    exec(code.replace("http://127.0.0.1:8000", str(service.base_url)))
+    assert capsys.readouterr().out == "2.0\n"
+    assert (tmp_path / "report.html").stat().st_size
 
 
 def test_lost_replies_make_one_job_and_a_repeated_deletion_succeeds(service):

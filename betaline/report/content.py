@@ -42,6 +42,7 @@ class Table:
     note: str = ""
     # Where it is shown: `summary` in the terminal and the report, `data` only as CSV.
     place: Literal["summary", "report", "inputs", "method", "data"] = "report"
+    most_shown: int = 120  # rows on the page; the CSV has all
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from betaline.report.content import Answer, Column, Figure, Findings, Table
 from betaline.report.inputs import input_tables, method_table
 from betaline.report.kinds import (
     moments,
+    progressive_collapse,
     reliability,
     response,
     risk,
@@ -24,6 +25,7 @@ from betaline.report.subject import Subject
 KINDS: dict[str, Callable[[Subject], Findings]] = {
     "design": sweep.design_findings,
     "moments": moments.findings,
+    "progressive_collapse": progressive_collapse.findings,
     "reliability": reliability.findings,
     "response": response.findings,
     "risk": risk.findings,

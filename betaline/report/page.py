@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 # No script runs in a report and it loads nothing, whatever a request held.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-MOST_ROWS = 120
 _MOST_EMBEDDED_ROWS = 30_000
 _MOST_PRINTED_REQUEST = 6000
 
@@ -109,6 +108,5 @@ def report_page(subject: Subject, job: Json) -> str:
             request_url=_data_url(request.encode(), "application/json"),
             job=job,
             version=__version__,
-            most_rows=MOST_ROWS,
         )
     )
