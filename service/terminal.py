@@ -52,7 +52,7 @@ def show(subject: Subject) -> None:
     if answer.verdict:
         doubted = answer.verdict == "met" and warnings
         say(
-            f"{stamp(answer.verdict, len(warnings))}.",
+            f"{stamp(answer, len(warnings))}.",
             "yellow" if doubted else _COLOURS[answer.verdict],
         )
     say(answer.sentence, "bold")

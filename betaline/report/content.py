@@ -40,8 +40,9 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[object]]
     note: str = ""
-    # Where it is shown: `summary` in the terminal and the report, `data` only as CSV.
-    place: Literal["summary", "report", "inputs", "method", "data"] = "report"
+    # Where it is shown: `summary` in the terminal too, `data` as a CSV within the report, and
+    # `apart` only at its own URL.
+    place: Literal["summary", "report", "inputs", "method", "data", "apart"] = "report"
     most_shown: int = 120  # rows on the page; the CSV has all
 
 
@@ -60,6 +61,7 @@ class Answer:
     sentence: str
     verdict: Verdict | None = None  # None where there is no target
     remarks: Sequence[str] = ()  # what must be read with the sentence
+    heading: str = ""  # where the verdict's usual words would not say enough
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ def report_page(subject: Subject, job: Json) -> str:
             request=subject.request,
             kind_description=subject.inputs.type_description,
             found=found,
-            stamp=stamp(found.answer.verdict, len(warnings)),
+            stamp=stamp(found.answer, len(warnings)),
             warnings=warnings,
             assumptions=assumptions(subject),
             figures=[

@@ -6,6 +6,8 @@ from betaline.arrays import beta_of
 from betaline.report.content import Answer, Json, Verdict
 from betaline.report.numbers import exact, index, percent, probability
 
+STAMPS = {"met": "Target met", "missed": "Target not met", "undecided": "Target undecided"}
+
 
 def beta_range(found: Json) -> tuple[float, float] | None:
     """The 95 % interval on β, if the method gave one on pf."""
@@ -86,9 +88,9 @@ def driver(sensitivities: list[Json]) -> list[str]:
     ]
 
 
-def stamp(verdict: Verdict | None, warnings: int) -> str:
+def stamp(answer: Answer, warnings: int) -> str:
     """The verdict in a few words. A warning qualifies even a target that is met."""
-    if verdict is None:
+    if answer.verdict is None:
         return ""
-    words = {"met": "Target met", "missed": "Target not met", "undecided": "Undecided"}[verdict]
+    words = answer.heading or STAMPS[answer.verdict]
     return f"{words}, subject to the warning{'s' * (warnings > 1)}" if warnings else words

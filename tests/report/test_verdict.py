@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
+from betaline.report.content import Answer
 from betaline.report.numbers import index, percent, probability
 from betaline.report.verdict import probability_answer, stamp
 from tests.report.pages import found_for, linear, said
@@ -45,8 +46,8 @@ def test_rounding_makes_nothing_certain_or_impossible():
 
 
 def test_a_warning_qualifies_a_target_that_is_met():
-    assert stamp("met", 0) == "Target met"
-    assert stamp("met", 2) == "Target met, subject to the warnings"
+    assert stamp(Answer("", "met"), 0) == "Target met"
+    assert stamp(Answer("", "met"), 2) == "Target met, subject to the warnings"
 
 
 def test_the_sentence_gives_the_closed_form():
@@ -88,6 +89,19 @@ def test_a_sweep_that_never_crosses_is_judged_by_its_worst_value():
     answer = found_for(request).answer
     assert answer.verdict == "met"
     assert "at k = 1 is 1.35×10⁻³" in answer.sentence
+
+
+@pytest.mark.parametrize(
+    ("fixed", "target", "words"),
+    [
+        (400, 3.5, "Submission inadequate; target not met"),  # β goes from 3 to 3.75
+        (400, 2.5, "Submission inadequate; target met"),
+        (360, 3.5, "Submission adequate; target not met"),  # and here to 2.75
+    ],
+)
+def test_a_review_judges_the_submission_and_the_structure_apart(fixed, target, words):
+    answer = found_for(linear(kind="review", submitted={"R": fixed}, target_beta=target)).answer
+    assert (stamp(answer, 0), answer.verdict) == (words, "missed")
 
 
 def test_one_stamp_does_not_speak_for_alternatives_that_differ():

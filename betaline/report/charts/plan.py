@@ -9,6 +9,7 @@ from betaline.report.content import Axes, Json
 from betaline.report.units import Shown
 
 _MOST_LABELLED = 8  # bays in a row, beyond which figures would not fit in them
+_AMPLE = 30  # blasts in a bay, below which a percentage would look surer than it is
 
 
 def _per_cent(share: float) -> str:
@@ -73,11 +74,13 @@ class Plan:
             colour = colours.cmap(float(share))
             axes.fill(x[[0, 1, 1, 0]], y[[0, 0, 1, 1]], facecolor=colour, edgecolor=PALE, lw=0.8)
             if self._is_labelled:
+                tally = f"{zone['collapses']}/{zone['samples']}"
+                few = "storey" in zone and zone["samples"] < _AMPLE
                 ink = "white" if share > 0.6 else INK
                 axes.text(
                     x.mean(),
                     y.mean(),
-                    _per_cent(share),
+                    tally if few else _per_cent(share),
                     color=ink,
                     ha="center",
                     va="center",

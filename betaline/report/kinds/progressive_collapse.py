@@ -55,7 +55,10 @@ def _plans(result: Json) -> list[Figure]:
     if any(sector["samples"] for sector in result["sectors"]):
         collapses[1] = collapses.get(1, 0) + sum(s["collapses"] for s in result["sectors"])
     for rank, storey in enumerate(sorted(collapses, key=lambda storey: -collapses[storey])):
-        caption = "The probability of collapse by the place of the charge; blank where none fell."
+        caption = (
+            "The probability of collapse by the place of the charge, in per cent. A bay with few "
+            "blasts shows the count instead, collapses over blasts, and its colour is rough."
+        )
         if storey == 1 and any(sector["samples"] for sector in result["sectors"]):
             caption += " The boxes round the plan stand for charges outside, and are not to scale."
         title, draw = f"Risk-prone zones of storey {storey}", partial(plan.draw_zones, storey)
@@ -133,7 +136,8 @@ def findings(subject: Subject) -> Findings:
     histogram = Figure("load_factors", "Distribution of λ", caption, partial(_distribution, result))
     drawn, data = curves(result, subject.units, "")
     checks = [
-        f"{counted(result['samples'], 'blast')} left {counted(result['damage_patterns'], 'different set')} "
+        f"{counted(result['samples'], 'blast')} left "
+        f"{counted(result['damage_patterns'], 'different set')} "
         f"of columns destroyed, and {number(result['collapses'])} of the blasts caused collapse.",
         f"The undamaged frame collapses at λ = {number(result['intact_load_factor'], 3)}.",
         f"{percent(result['exposure']['in_range'])} of the exposed columns lay within the range of "
