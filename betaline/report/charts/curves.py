@@ -21,7 +21,7 @@ _QUANTITIES = {
     "Pa": ("stress", "pressure"),
     "Pa*s": ("impulse",),
     "W/m^2": ("heat flux",),
-    "": ("probability", "share", "utilisation", "factor", "value"),
+    "": ("β", "probability", "share", "utilisation", "factor", "value"),
 }
 
 

@@ -59,7 +59,7 @@ def _ranks(subject: Subject) -> list[Table]:
 def _grids(subject: Subject) -> tuple[list[Figure], list[Table]]:
     """The whole chain of the first grid is printed, and the failure lines of the next two."""
     result, figures, tables = subject.result, [], []
-    held = f" The other variables are held at the {spoken(result['held_at'])}, so this is not the whole probability."
+    held = f" The other variables are held at the {spoken(result['held_at'])}."
     for rank, grid in enumerate(result["grids"] + result["volumes"]):
         drawn, data = dpm_chain(grid["details"], grid["design_point"], subject.units)
         stem, names = "_".join(grid["variables"]), listed([*grid["variables"], result["load"]])
@@ -93,7 +93,8 @@ def findings(subject: Subject) -> Findings:
     if len(shares) > 1 and shares[0]["importance"]:
         first = shares[0]
         remarks.append(
-            f"Among the resistance variables {first['variable']} leads, with {percent(first['importance'])}."
+            f"Among the resistance variables {first['variable']} leads, "
+            f"with {percent(first['importance'])}."
         )
     pairs = Table(
         "interactions",
