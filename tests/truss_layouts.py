@@ -59,3 +59,34 @@ def scattered(seed, nodes, bars, dimension):
         truss = Truss(points, ends, held)
         if not truss.motions.size:
             return truss
+
+
+def chain(links, strands, load, **fields):
+    """Links in a row, each of equal bars side by side, pulled at one end."""
+    nodes = {f"N{i}": [i, 0] for i in range(links + 1)}
+    supports = dict.fromkeys(nodes, "roller") | {"N0": "pinned"}
+    bars = [
+        {"name": f"{i}.{j}", "from": f"N{i}", "to": f"N{i + 1}"}
+        for i in range(links)
+        for j in range(strands)
+    ]
+    return request(nodes, [], supports, {f"N{links}": [load, 0]}, bars=bars, section=TUBE) | fields
+
+
+def roof(cells, load=10e3, **fields):
+    """A double-layer space grid of 2 m squares, held along its edges."""
+    top = {(i, j): f"T{i}.{j}" for i in range(cells + 1) for j in range(cells + 1)}
+    low = {(i, j): f"B{i}.{j}" for i in range(cells) for j in range(cells)}
+    nodes = {name: [2 * i, 2 * j, 1.2] for (i, j), name in top.items()}
+    nodes |= {name: [2 * i + 1, 2 * j + 1, 0] for (i, j), name in low.items()}
+    pairs = [
+        (name, layer[i + a, j + b])
+        for layer in (top, low)
+        for (i, j), name in layer.items()
+        for a, b in ((1, 0), (0, 1))
+        if (i + a, j + b) in layer
+    ]
+    pairs += [(n, top[i + a, j + b]) for (i, j), n in low.items() for a in (0, 1) for b in (0, 1)]
+    supports = {name: "roller" for at, name in top.items() if {0, cells} & set(at)}
+    supports |= {"T0.0": "pinned", top[cells, 0]: ["y", "z"]}
+    return request(nodes, pairs, supports, {name: [0, 0, -load] for name in top.values()}) | fields

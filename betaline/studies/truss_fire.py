@@ -1,6 +1,5 @@
 """The kind `truss_fire`."""
 
-from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import Annotated, ClassVar, Literal
 
@@ -10,10 +9,10 @@ from pydantic import Field
 from betaline.arrays import beta_of
 from betaline.errors import InputError
 from betaline.inputs.fields import Input, Measure
-from betaline.methods.sampling import MAX_EVALUATIONS, Sampling
+from betaline.methods.sampling import MAX_EVALUATIONS
 from betaline.models.steel.quantities import MAX_FIRE_TIME
 from betaline.physics.truss_mechanisms import minimal_cut_sets, moving_nodes
-from betaline.results import Curve, Notice, Number, Sensitivity, Series, distinct
+from betaline.results import Curve, Notice, Number, Sensitivity, distinct
 from betaline.steps import Steps, run_part, run_parts, together
 from betaline.studies.study import StudyResult
 from betaline.studies.trusses.crossing import Crossing, first_time, simulated_crossing
@@ -23,9 +22,11 @@ from betaline.studies.trusses.findings import (
     TrussMechanism,
     TrussMember,
     TrussState,
+    TrussVariant,
+    truss_curves,
 )
-from betaline.studies.trusses.layout import AXES
-from betaline.studies.trusses.moments import MeanTruss, MomentEstimate, Propagation
+from betaline.studies.trusses.layout import AXES, Propagation, TrussComparison
+from betaline.studies.trusses.moments import MeanTruss, MomentEstimate
 from betaline.studies.trusses.population import Population
 from betaline.studies.trusses.simulation import Simulated, simulate
 from betaline.studies.trusses.validity import validity_notices
@@ -33,6 +34,7 @@ from betaline.studies.trusses.validity import validity_notices
 MAX_TIMES = 61
 MAX_DECLARED = 250
 MAX_LISTED = 1000
+MAX_COMPARISONS = 12
 
 Time = Annotated[Input, Measure("s", at_least=0, at_most=MAX_FIRE_TIME, random=False)]
 
@@ -63,6 +65,8 @@ class TrussFireResult(StudyResult):
     """When `beta_moments` falls to `target_beta`, in s."""
     curve: list[TrussState]
     """The truss at each of `times`, in the order of the request."""
+    comparisons: list[TrussVariant]
+    """The paper's estimate under each of the request's `comparisons`."""
     redundancy: int
     """The degree of static indeterminacy."""
     mechanism_count: int | None
@@ -106,8 +110,11 @@ class TrussFireStudy(TrussDescription):
     propagation: Propagation = "direct"
     """How `beta_moments` finds the scatter of a buckling capacity: `direct` differentiates it,
     `two_step` treats χ as an independent variable, and `fixed_buckling` holds χ at its mean."""
-    target_cov: float = Field(0.02, ge=1e-4, le=1)
-    """Stop sampling a time when the standard error of pf, over pf, is this small."""
+    comparisons: list[TrussComparison] = Field(default_factory=list, max_length=MAX_COMPARISONS)
+    """Other assumptions for which to give `beta_moments` too, as the paper's figures do."""
+    target_cov: float | None = Field(None, ge=1e-4, le=1)
+    """Stop sampling a time when the standard error of pf, over pf, is this small. By default 0.02,
+    easing to 0.05 between a β of 4 and of 10."""
     max_evaluations: int | None = Field(None, ge=100, le=MAX_EVALUATIONS)
     """Stop sampling a time after this many trusses, with a warning. By default, what takes about
     half a minute."""
@@ -147,6 +154,7 @@ class TrussFireStudy(TrussDescription):
         mechanisms, count, notices = yield from run_part(partial(self._survey, times[-1]), 0.03)
         estimates = {time: mean.beta for time, mean in zip(times, means, strict=True)}
         by_moments = yield from run_part(partial(self._moment_crossing, estimates), 0.03)
+        variants = yield from run_parts([partial(self._compare, c) for c in self.comparisons], 0.05)
         found = yield from together([self._simulate(time) for time in times], 0.8)
         crossing = yield from simulated_crossing(
             self._simulate, dict(zip(times, found, strict=True)), self.target_beta, by_moments
@@ -160,7 +168,9 @@ class TrussFireStudy(TrussDescription):
                 Notice(code=notice.code, message=f"At {time:g} s: {notice.message}")
                 for notice in simulated.warnings
             ]
-        return self._result(states, crossing, by_moments, mechanisms, count, distinct(notices))
+        return self._result(
+            states, crossing, by_moments, variants, mechanisms, count, distinct(notices)
+        )
 
     def _mean_truss(self, time: float) -> MeanTruss:
         return MomentEstimate(self.population, self.propagation).at(time)
@@ -169,10 +179,22 @@ class TrussFireStudy(TrussDescription):
         estimate = MomentEstimate(self.population, self.propagation)
         return first_time(lambda time: estimate.at(time).beta, known, self.target_beta)
 
+    def _compare(self, other: TrussComparison) -> TrussVariant:
+        varied = self.model_copy(
+            update={"cov": self.cov.model_copy(update=dict(other.cov.items()))}
+        )
+        estimate = MomentEstimate(Population(varied), other.propagation or self.propagation)
+        betas = {time: estimate.at(time).beta for time in self.seconds}
+        return TrussVariant(
+            name=other.name,
+            beta_moments=[betas[time] for time in self.seconds],
+            crossing_moments=first_time(lambda t: estimate.at(t).beta, betas, self.target_beta),
+        )
+
     def _simulate(self, time: float) -> Steps[Simulated]:
-        rule = Sampling(target_cov=self.target_cov, max_evaluations=self.max_evaluations)
         # By the time itself, so that its answer does not depend on which others are asked for.
-        return simulate(self.population, time, rule, self.stream.child(round(1000 * time)))
+        stream = self.stream.child(round(1000 * time))
+        return simulate(self.population, time, stream, self.target_cov, self.max_evaluations)
 
     def _survey(self, end: float) -> tuple[list[TrussMechanism], int | None, list[Notice]]:
         found, nodes = minimal_cut_sets(self.truss), list(self.nodes)
@@ -225,7 +247,8 @@ class TrussFireStudy(TrussDescription):
 
     def _result(
         self, states: dict[float, TrussState], crossing: Crossing, by_moments: float,
-        mechanisms: list[TrussMechanism], count: int | None, warnings: list[Notice],
+        variants: list[TrussVariant], mechanisms: list[TrussMechanism], count: int | None,
+        warnings: list[Notice],
     ) -> TrussFireResult:  # fmt: skip
         truss, last = self.truss, states[max(states)]
         return TrussFireResult(
@@ -239,6 +262,7 @@ class TrussFireStudy(TrussDescription):
             crossing_interval=crossing.interval,
             crossing_moments=by_moments,
             curve=[states[time] for time in self.seconds],
+            comparisons=variants,
             redundancy=len(self.bars) - truss.size,
             mechanism_count=count,
             mechanisms=mechanisms,
@@ -252,29 +276,8 @@ class TrussFireStudy(TrussDescription):
                 node: [AXES[i] for i in np.flatnonzero(truss.held[self.node_numbers[node]])]
                 for node in self.supports
             },
-            curves=_curves(list(states.values()), self.target_beta),
+            curves=truss_curves(
+                [states[time] for time in self.seconds], variants, self.target_beta
+            ),
             warnings=warnings,
         )
-
-
-def _curves(states: list[TrussState], target: float) -> dict[str, Curve]:
-    times = Series(name="time", unit="s", values=[state.time for state in states])
-    betas: dict[str, Sequence[float | None]] = {
-        "simulated": [state.beta for state in states],
-        "by moments": [state.beta_moments for state in states],
-        "target": [target for _ in states],
-    }
-    temperatures: dict[str, Sequence[float | None]] = {
-        "gas": [state.gas_temperature for state in states],
-        "hottest bar": [max(bar.temperature for bar in state.bars) for state in states],
-        "coolest bar": [min(bar.temperature for bar in state.bars) for state in states],
-    }
-
-    def curve(title: str, unit: str, lines: Mapping[str, Sequence[float | None]]) -> Curve:
-        series = [Series(name=name, unit=unit, values=list(y)) for name, y in lines.items()]
-        return Curve(title=title, x=times, y=series)
-
-    return {
-        "beta": curve("Reliability index through the fire", "", betas),
-        "temperature": curve("Temperatures through the fire", "degC", temperatures),
-    }

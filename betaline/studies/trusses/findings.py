@@ -1,6 +1,8 @@
 """The pieces of a `truss_fire` result."""
 
-from betaline.results import Number, Result, Sensitivity
+from collections.abc import Iterable
+
+from betaline.results import Curve, Number, Result, Sensitivity, Series
 
 
 class TrussMember(Result):
@@ -72,3 +74,44 @@ class TrussState(Result):
     collapsed: bool
     """Whether the truss at its mean values is a mechanism. Its forces are then those of the last
     static scheme that stood."""
+
+
+class TrussVariant(Result):
+    """The paper's estimate under other assumptions."""
+
+    name: str
+    """The comparison's name."""
+    beta_moments: list[Number]
+    """Its β at each of `times`."""
+    crossing_moments: Number
+    """When that falls to `target_beta`, in s."""
+
+
+def truss_curves(
+    states: list[TrussState], variants: list[TrussVariant], target: float
+) -> dict[str, Curve]:
+    """`states` and each variant's values are in the same order."""
+    order = sorted(range(len(states)), key=lambda index: states[index].time)
+
+    def series(name: str, values: Iterable[float | None], unit: str = "") -> Series:
+        given = list(values)
+        return Series(name=name, unit=unit, values=[given[index] for index in order])
+
+    times = series("time", (state.time for state in states), "s")
+    level = series("target", [target] * len(states))
+    simulated = series("simulated", (state.beta for state in states))
+    by_moments = series("by moments", (state.beta_moments for state in states))
+    steel = [[bar.temperature for bar in state.bars] for state in states]
+    temperatures = [
+        series("gas", (state.gas_temperature for state in states), "degC"),
+        series("hottest bar", map(max, steel), "degC"),
+        series("coolest bar", map(min, steel), "degC"),
+    ]
+    curves = {
+        "beta": Curve(title="β through the fire", x=times, y=[simulated, by_moments, level]),
+        "temperature": Curve(title="Temperatures through the fire", x=times, y=temperatures),
+    }
+    if variants:
+        lines = [*(series(variant.name, variant.beta_moments) for variant in variants), level]
+        curves["comparisons"] = Curve(title="β by moments, compared", x=times, y=lines)
+    return curves

@@ -22,6 +22,7 @@ Property = Literal[
     "area", "yield_stress", "k_y", "youngs_modulus", "k_E", "inertia", "length", "effect"
 ]
 PROPERTIES: tuple[Property, ...] = get_args(Property)
+Propagation = Literal["direct", "two_step", "fixed_buckling"]
 AXES = ("x", "y", "z")
 
 
@@ -107,3 +108,14 @@ class TrussScatter(Schema):
     """Of its buckling length."""
     effect: Cov = 0
     """Of the force in it."""
+
+
+class TrussComparison(Schema):
+    """Other assumptions for the paper's estimate. What it leaves out stays as in the request."""
+
+    name: Name
+    """A name for its curve."""
+    cov: dict[Property, Cov] = Field(default_factory=dict)
+    """Coefficients of variation that replace the request's."""
+    propagation: Propagation | None = None
+    """A propagation that replaces the request's."""

@@ -1,7 +1,6 @@
 """Kubicka and Radoń's estimate: first-order margins, independent bars, cut sets in series."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -11,9 +10,9 @@ from betaline.codec import storable
 from betaline.inputs.nataf import correlation_matrix
 from betaline.physics.truss_mechanisms import CutSets, minimal_cut_sets
 from betaline.studies.trusses.collapse import NEVER, Bars
+from betaline.studies.trusses.layout import Propagation
 from betaline.studies.trusses.population import Population
 
-Propagation = Literal["direct", "two_step", "fixed_buckling"]
 _STEP = 1e-3  # of a standard deviation
 
 

@@ -116,13 +116,12 @@ class Population:
     def _random(self, inputs: list[Input]) -> list[Input]:
         return [x for x in inputs if self.means.uses(x) & self.study.joint.marginals.keys()]
 
-    def cost(self, times: Array) -> float:
-        """Rough seconds to follow one truss through these times."""
+    def cost(self, times: Array, losses: float = 0.0) -> float:
+        """Rough seconds to follow one truss through these times and the loss of so many bars."""
         solution = 4e-10 * self.truss.operations + 2e-8 * len(self.groups)
         heating = sum(heating_cost(e.fire, e.insulation, times[-1]) for e in self.exposed if e.fire)
-        redundant = len(self.groups) > self.truss.size
         inputs = 3e-8 * (len(self.groups) + self.joint.dimension)
-        return (len(times) + 2 * redundant) * solution + inputs + heating * self.heats_at_random
+        return (len(times) + 2 * losses) * solution + inputs + heating * self.heats_at_random
 
     def temperatures(self, scope: Scope, times: Array) -> Array:
         """The highest so far, by time, group of bars and point."""

@@ -58,14 +58,20 @@ def collapses(population: Population, times: Array, u: Array) -> tuple[Indices, 
 
 def _plan(population: Population, time: float, stream: Stream) -> _Plan:
     times = population.instants(time)
-    observe, cost = partial(collapses, population, times), population.cost(times)
-    plain = Modes.plain(population.dimension)
-    if plain.sample(observe, stream.child(0), _SCOUTS).pf > _COMMON:
-        return _Plan(plain, times, cost, np.inf)
-    found = PathSearch(population, times).run()
-    modes = Modes.about(found.failures, found.waypoints)
-    count = int(np.clip(20 * len(modes.shares), 2000, max(2000, 0.3 / cost)))
-    return _Plan(modes.tuned(observe, stream.child(1), count), times, cost, found.abandoned)
+    losses = []
+
+    def counting(u: Array) -> tuple[Indices, Array]:
+        fallen, lost = collapses(population, times, u)
+        losses.append(lost.sum() / u.shape[1])
+        return fallen, lost
+
+    modes, abandoned = Modes.plain(population.dimension), np.inf
+    if modes.sample(counting, stream.child(0), _SCOUTS).pf <= _COMMON:
+        found = PathSearch(population, times).run()
+        modes, abandoned = Modes.about(found.failures, found.waypoints), found.abandoned
+        count = np.clip(10 * len(modes.shares), 2000, max(2000, 0.2 / population.cost(times)))
+        modes = modes.tuned(counting, stream.child(1), int(count))
+    return _Plan(modes, times, population.cost(times, losses[-1]), abandoned)
 
 
 def _declared(population: Population, times: Array, cost: float) -> LimitState:
@@ -86,12 +92,19 @@ def _declared(population: Population, times: Array, cost: float) -> LimitState:
 
 
 def simulate(
-    population: Population, time: float, rule: Sampling, stream: Stream
+    population: Population,
+    time: float,
+    stream: Stream,
+    target_cov: float | None,
+    budget: int | None,
 ) -> Steps[Simulated]:
     plan = yield from run_part(partial(_plan, population, time, stream.child(0)))
     limit = _declared(population, plan.times, plan.cost)
-    budget = rule.max_evaluations or int(BUDGET_SECONDS / (plan.cost + plan.modes.cost))
-    rule = rule.model_copy(update={"max_evaluations": max(budget, 100)})
+    rule = Sampling(
+        # The farther out, the less an error in pf moves β.
+        target_cov=target_cov or min(max(0.005 * beta_of(plan.modes.scale), 0.02), 0.05),
+        max_evaluations=budget or max(100, int(BUDGET_SECONDS / (plan.cost + plan.modes.cost))),
+    )
     observe = partial(collapses, population, plan.times)
     tally = yield from plan.modes.estimate(observe, rule, limit, stream.child(1), _FIRST)
     interval, warnings = plan.modes.interval(tally), rule.shortfall(tally)
@@ -99,10 +112,7 @@ def simulate(
         scale = tally.pf or 1e-15
         warnings += yield from run_part(partial(check_defined, limit, scale, None, stream.child(2)))
     if not tally.hits:
-        message = (
-            f"None of {tally.samples} samples fell, and the search found no way for the truss to "
-            "fall. pf need not be zero."
-        )
+        message = f"None of {tally.samples} samples fell. pf need not be zero."
         warnings.append(Notice(code="no_failures", message=message))
     elif normal_cdf(-plan.abandoned) > 0.01 * tally.pf and tally.pf < 1e-3:
         message = (
