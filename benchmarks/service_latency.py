@@ -25,10 +25,14 @@ from service.examples import examples
 from tests.requests import FORM, in_process
 
 
+def echo(value):
+    return value
+
+
 def bare(url):
     url = url.replace("unix://", "redis+socket://")
     app = Celery(broker=url, backend=url)
-    app.task(name="echo")(lambda value: value)
+    app.task(name="echo")(echo)
     return app
 
 

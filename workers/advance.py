@@ -62,6 +62,7 @@ class Advancer:
                 self._advance(turn, run, opening)
             return
         except RedisError:
+            self._runs.pop(turn.job_id, None)
             raise
         except (AnalysisError, InputError) as error:
             problem = Problem.of_error(error)
@@ -102,14 +103,14 @@ class Advancer:
         worked = False
         while kept is not None:
             while run.pending and kept >= run.pending.stop:
-                outputs = turns.outputs(job_id, run.pending)
-                if outputs is None:  # the job has ended
+                outputs = turns.outputs(turn, run.pending)
+                if outputs is None:
                     return
                 run.advance(outputs)
             if not run.pending:
                 del self._runs[job_id]
-                result = run.answer.model_dump_json()
-                self._store.end(job_id, "succeeded", result=result, progress="1")
+                fields = {"result": run.answer.model_dump_json(), "provenance": opening.provenance}
+                self._store.end(job_id, "succeeded", progress="1", **fields)
                 return
             if worked and time.monotonic() > deadline:
                 self._enqueue(job_id, turns.leave(turn, run.pending))

@@ -19,8 +19,11 @@ TASK = "betaline.advance"
 
 
 def celery_app(settings: Settings) -> Any:
-    app = Celery("betaline", broker=settings.broker_url, set_as_current=False)
+    app = Celery("betaline", set_as_current=False)
     app.conf.update(
+        # Not `broker_url`: another application's CELERY_BROKER_URL would override that.
+        broker_read_url=settings.broker_url,
+        broker_write_url=settings.broker_url,
         task_serializer="json",
         accept_content=["json"],
         task_default_queue=QUEUE,

@@ -1,5 +1,6 @@
 """Settings, read from `BETALINE_*` environment variables."""
 
+import re
 from typing import Literal
 
 from pydantic import Field, SecretStr, field_validator
@@ -59,7 +60,10 @@ class Settings(BaseSettings):
         if self.redis_url.startswith("rediss://") and "ssl_cert_reqs" not in self.redis_url:
             # Unlike redis-py, kombu checks no certificate unless it is told to.
             return f"{self.redis_url}{'&' if '?' in self.redis_url else '?'}ssl_cert_reqs=required"
-        return self.redis_url.replace("unix://", "redis+socket://", 1)
+        if self.redis_url.startswith("unix://"):
+            url = self.redis_url.replace("unix://", "redis+socket://", 1)
+            return re.sub(r"(?<=[?&])db=", "virtual_host=", url)
+        return self.redis_url
 
     @property
     def tick_seconds(self) -> float:

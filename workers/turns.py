@@ -174,10 +174,14 @@ class Turns:
         kept: int | None = self._on(turn, _KEEP, stage.start, span[0], each, *pairs)
         return kept
 
-    def outputs(self, job_id: str, stage: range) -> list[str] | None:
-        """The outputs of a stage, if they are all there."""
-        outputs: list[Any] = self._redis.hmget(f"betaline:parts:{job_id}", list(stage))
-        return None if None in outputs else outputs
+    def outputs(self, turn: Turn, stage: range) -> list[str] | None:
+        """The outputs of a complete stage; None if the turn was lost."""
+        # The turn is looked at last: if it holds then, it held while the outputs were read.
+        with self._redis.pipeline(transaction=False) as together:
+            together.hmget(f"betaline:parts:{turn.job_id}", list(stage))
+            together.hexists(f"betaline:work:{turn.job_id}", f"turn:{turn.id}")
+            outputs, held = together.execute()
+        return outputs if held else None
 
     def leave(self, turn: Turn, stage: range) -> str | None:
         """End a turn between parts. There is a ticket if the stage has a part for the taking."""

@@ -10,7 +10,7 @@ import pytest
 from betaline import __version__
 from betaline.jobs import Job, JobPage
 from tests.requests import ENDLESS, FORM, HOPELESS, in_process
-from tests.running import finished, until
+from tests.running import ROOT, finished, until
 
 PATH = "/v1/analyses"
 
@@ -181,3 +181,17 @@ def test_a_misspelt_query_parameter_is_refused_rather_than_ignored(service):
         (service.get(f"{PATH}?kind=reliabilty"), "reliability"),
     ):
         assert reply.status_code == 422 and right in reply.json()["detail"]
+
+
+def test_the_example_of_the_integration_page_gets_one_job_however_often_it_runs(
+    service, monkeypatch
+):
+    monkeypatch.delenv("BETALINE_API_KEY", raising=False)
+    page = (ROOT / "docs" / "integration.md").read_text("utf-8")
+    code = page.split("```python")[1].split("```")[0]
+    assert code.count("http://127.0.0.1:8000") == 1
+    runs = [{}, {}]
+    for names in runs:
+        exec(code.replace("http://127.0.0.1:8000", str(service.base_url)), names)
+    assert runs[0]["job"].id == runs[1]["job"].id
+    assert runs[0]["verdict"] == "met"

@@ -1,0 +1,68 @@
+"""What format 1 stored opens whole: as keys in Redis, and as an archive.
+
+The files in stored/ stand for users' data. They are never written again: a new format adds its own.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from betaline.jobs import Job
+from service.verification import differences
+from tests.cluster import cluster_in
+
+FOLDER = Path(__file__).with_name("stored")
+STORED = json.loads((FOLDER / "format-1.json").read_bytes())
+REPLIES = STORED["replies"]
+JOBS = ("done", "citing", "failed", "cancelled", "queued")  # alice's, oldest first
+
+
+def load_keys(cluster):
+    for key, content in STORED["redis"].items():
+        match content:
+            case {"hash": fields}:
+                cluster.redis.hset(key, mapping=fields)
+            case {"zset": members}:
+                cluster.redis.zadd(key, members)
+            case {"string": text}:
+                cluster.redis.set(key, text)
+
+
+def load_archive(cluster):
+    assert cluster.command("import", FOLDER / "format-1.jsonl")[0] == 0
+
+
+@pytest.mark.parametrize("load", [load_keys, load_archive])
+def test_jobs_and_datasets_of_format_1_are_read_listed_finished_and_deleted(tmp_path, load):
+    with cluster_in(tmp_path, api_keys="alice:one,two", lease_seconds=6) as cluster:
+        load(cluster)
+        cluster.gateway()
+        http, ids = cluster.http, {name: REPLIES[name]["id"] for name in JOBS}
+
+        def assert_as_stored(name, path="/v1/analyses"):
+            reply = http.get(f"{path}/{REPLIES[name]['id']}").json()
+            assert list(differences(REPLIES[name], reply)) == []
+
+        def listed(**query):
+            return [job["id"] for job in http.get("/v1/analyses", params=query).json()["items"]]
+
+        http.headers["Authorization"] = "Bearer two"
+        assert_as_stored("of_a_bare_key")
+        http.headers["Authorization"] = "Bearer one"
+        assert_as_stored("dataset", "/v1/datasets")
+        for name in JOBS:
+            assert_as_stored(name)
+            Job.model_validate(REPLIES[name])  # as the client reads it
+        assert "Stütze 柱" in http.get(REPLIES["done"]["links"]["report"]).text
+        assert listed() == list(ids.values())[::-1]
+        assert listed(label="case:SC-12", status="succeeded") == [ids["done"]]
+        assert cluster.submit(REPLIES["done"]["request"], **{"Idempotency-Key": "k"}) == ids["done"]
+
+        assert http.delete(f"/v1/analyses/{ids['done']}").status_code == 204
+        assert listed(label="case:SC-12") == []
+        status, said = cluster.command("verify", ids["citing"])
+        assert status == 0, said
+
+        cluster.worker()
+        assert cluster.ended(ids["queued"])["result"]["beta"] == pytest.approx(2, abs=1e-6)
