@@ -46,11 +46,16 @@ class FrameCollapse(Model, FrameLayout):
     """The frame has failed if its load factor is at most this."""
 
     def cost(self) -> float:
-        actions = int(self.carries.sum()) - len(self.members)
+        actions = self._size
         named = any(map(_names_a_variable, self._coordinates))
         if actions > _DENSE_ACTIONS or named:
             return 4e-3 + 2e-4 * actions + 3e-7 * actions**2
         return 4e-7 * actions + 1e-9 * actions**3
+
+    @property
+    def _size(self) -> int:
+        """The actions that have a limit; at least one for each member."""
+        return max(int(self.carries.sum()) - len(self.members), len(self.links))
 
     @property
     def _coordinates(self) -> list[Input]:
@@ -61,7 +66,7 @@ class FrameCollapse(Model, FrameLayout):
         limited = np.ones_like(self.carries)
         limited[: len(self.members), AXIAL] = False
         one_shape = not any(scope.uses(x) and np.ptp(scope(x)) for x in self._coordinates)
-        if one_shape and (limited & self.carries).sum() <= _DENSE_ACTIONS and self._sound(scope):
+        if one_shape and self._size <= _DENSE_ACTIONS and self._sound(scope):
             reduced = ReducedFrame(self.frame(scope), limited.ravel())
             batches = -(-scope.size * len(self.links) // _BATCH)
             for rows in np.array_split(np.arange(scope.size), batches):
@@ -89,7 +94,18 @@ class FrameCollapse(Model, FrameLayout):
         return describe(self, self.frame(scope), self.capacities(scope)[0], found)
 
     def notices(self, scope: Scope) -> list[Notice]:
-        factor, notices = self.compute(scope, set())["load_factor"][0], []
+        if not self._sound(scope):
+            return []
+        found, notices = self._collapse(scope), []
+        factor = found.load_factor
+        turns = np.abs(found.deformations * self.carries)[:, 2:].reshape(-1, 2, 2)
+        biaxial = np.flatnonzero((turns > 0.05 * turns.max()).all(axis=1).any(axis=1))
+        if factor and len(biaxial):
+            message = (
+                f"A hinge of {self.links[biaxial[0]].label} turns about both axes, each at its "
+                "full plastic moment. A real section has less, so the load factor is too high."
+            )
+            notices.append(Notice(code="outside_validity", message=message))
         if factor == 0:
             message = "The frame moves without yielding: its loads have no path to the supports."
             if self.dimension == 3 and not all(m.plastic_torque for m in self.members):

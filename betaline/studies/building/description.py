@@ -91,6 +91,14 @@ class BracedPanels(BuildingZone):
     yield_stress: SteelStress
     """In Pa."""
 
+    def covers(self, grid: Grid, items: Indices) -> Mask:
+        # A rectangle reads like one diagonal, but would brace every panel within it.
+        for i, text in enumerate(self.at):
+            with located(f"/at/{i}"):
+                if np.ptp(grid.points[grid.region(text)], axis=0).all():
+                    raise InputError(f"{text!r} must lie on one grid line, as A1-A2 does.")
+        return super().covers(grid, items)
+
 
 Zones = Annotated[
     list[SectionZone],
