@@ -3,6 +3,7 @@
 import json
 import os
 import time
+import tracemalloc
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -21,6 +22,16 @@ def timed(work: Callable[[], T], repeats: int = 3, wall: bool = False) -> tuple[
         answer = work()
         best = min(best, clock() - start)
     return best, answer
+
+
+def peak_memory(work: Callable[[], object]) -> float:
+    """The most megabytes that Python and numpy held at once, beyond what they held before."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
 
 
 def report(work: str, against: str, measured: str, target: str, met: bool, agreement: str) -> None:

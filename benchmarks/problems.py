@@ -105,7 +105,7 @@ _BOLTS = {"distribution": "discrete", "values": [0, 1, 2], "probabilities": [1e-
 EXACT = {
     "likely": Problem(_standard(3), "(x1 + x2 + x3)/sqrt(3) - 1.2816", norm.cdf(1.2816)),
     "even odds": Problem(_standard(2), "x1*x2", 0.5),
-    "one variable, two sides": Problem(_standard(1), "4 - abs(x1 - 0.2)", norm.sf(4.2) + norm.sf(3.8)),
+    "two sides": Problem(_standard(1), "4 - abs(x1 - 0.2)", norm.sf(4.2) + norm.sf(3.8)),
     "1e-12": Problem(_standard(5), f"7.03*sqrt(5) - ({_each('{}', 1, 5)})", norm.sf(7.03)),
     "100 variables": Problem(_standard(100), f"45 - ({_each('{}', 1, 100)})", norm.sf(4.5)),
     "flat origin": Problem(
@@ -128,7 +128,7 @@ EXACT = {
     "30 modes": Problem(
         _standard(30), f"min({_each('4.5 - {}', 1, 30, ', ')})", _either(*[norm.sf(4.5)] * 30)
     ),
-    "outside a sphere": Problem(_standard(8), f"45 - ({_each('{}^2', 1, 8)})", stats.chi2.sf(45, 8)),
+    "a sphere": Problem(_standard(8), f"45 - ({_each('{}^2', 1, 8)})", stats.chi2.sf(45, 8)),
     "island": Problem(_standard(2), "(x1 - 3)^2 + (x2 - 2)^2 - 0.09", stats.ncx2.cdf(0.09, 2, 13)),
     "island beside a plane": Problem(
         _standard(2),
