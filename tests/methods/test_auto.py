@@ -1,0 +1,63 @@
+import pytest
+from scipy import stats
+
+import betaline
+from benchmarks.problems import EXACT, PUBLIC
+from tests.expressions import alphas, codes, normal, solve
+
+PROBLEMS = PUBLIC | EXACT
+STANDARD = normal(0, 1)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_pf_is_within_four_standard_errors_and_confirmed(name):
+    result = betaline.analyse(PROBLEMS[name].request())
+    assert result.pf == pytest.approx(PROBLEMS[name].pf, rel=0.04, abs=0)
+    assert result.details.cov <= 0.01
+    assert result.details.confirmed
+
+
+def test_it_says_when_form_would_have_misled_and_only_then():
+    assert "form_inaccurate" in codes(solve("2.5 - b + 40*a^2", a=STANDARD, b=STANDARD))
+    assert not codes(solve("2.5 - b + 0.01*a^2", a=STANDARD, b=STANDARD))
+
+
+def test_a_nearly_certain_failure_keeps_its_beta_and_its_signs():
+    result = solve("R - S", R=normal(100, 30), S=normal(400, 40))
+    assert result.beta == pytest.approx(-6, abs=0.01)
+    assert alphas(result) == pytest.approx({"R": 0.6, "S": -0.8}, abs=1e-3)
+    assert result.pf_interval[0] < result.pf < result.pf_interval[1] < 1
+
+
+def test_a_variable_that_fails_both_ways_keeps_its_importance():
+    result = solve("20 - e^2 - 0.1*s", e=STANDARD, s=STANDARD)
+    assert result.sensitivities[0].variable == "e"
+    assert result.sensitivities[0].importance > 0.95
+
+
+@pytest.mark.parametrize(
+    ("g", "pf", "code"), [("x + 1", None, "no_failures"), ("x - 2", 1, "always_fails")]
+)
+def test_a_certain_outcome_is_a_warning_and_no_beta(g, pf, code):
+    result = solve(g, x={"distribution": "uniform", "lower": 0, "upper": 1})
+    assert (result.pf, result.beta, codes(result)) == (pf, None, {code})
+
+
+def test_a_small_budget_is_kept_and_declared():
+    method = {"type": "auto", "max_evaluations": 2000}
+    result = solve("4 - (a + b)/sqrt(2)", method, a=STANDARD, b=STANDARD)
+    assert result.evaluations <= 2100
+    assert "precision_not_met" in codes(result)
+    assert result.pf == pytest.approx(stats.norm.sf(4), rel=0.2)
+
+
+def test_a_missed_region_is_caught_by_the_cross_check(monkeypatch):
+    import numpy as np
+
+    from betaline.methods import auto, importance_sampling
+
+    one_side = importance_sampling.about_centres(np.array([[3.0]]))
+    monkeypatch.setattr(auto, "starting_mixture", lambda *_: one_side)
+    result = solve("min(3 - x, x + 2.5)", x=STANDARD)
+    assert "methods_disagree" in codes(result)
+    assert not result.details.confirmed
