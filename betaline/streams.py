@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from betaline.arrays import Array
+from betaline.physics.normal_generator import LANES, standard_normals
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,9 @@ class Normals:
     """Standard normal samples in bulk."""
 
     def __init__(self, sequence: np.random.SeedSequence) -> None:
-        self._generator = np.random.Generator(np.random.SFC64(sequence))
+        # PCG64 seeds the lanes, so that no lane starts from another's output.
+        self._state = np.random.PCG64(sequence).random_raw(3 * LANES + 1)
 
     def draw(self, count: int, dimension: int) -> Array:
         """One row a sample. Each column is contiguous, as the transforms read it."""
-        return self._generator.standard_normal((dimension, count)).T
+        return standard_normals(self._state, count * dimension).reshape(dimension, count).T

@@ -7,6 +7,7 @@ from scipy import special
 
 from betaline.arrays import Array, normal_cdf, normal_log_cdf
 from betaline.inputs.marginals import Marginal, from_tails, integrated, normal_from_tails
+from betaline.physics.elementary import exp_of_line
 
 
 def _normal_of_log(log_probability: Array) -> Array:
@@ -15,16 +16,17 @@ def _normal_of_log(log_probability: Array) -> Array:
 
 
 def normal(mean: float, std: float) -> Marginal:
-    return Marginal(lambda z: mean + std * z, lambda x: (x - mean) / std, mean, std)
+    return Marginal(lambda z: mean + std * z, lambda x: (x - mean) / std, mean, std, cost=1e-9)
 
 
 def lognormal(log_mean: float, log_std: float) -> Marginal:
     mean = math.exp(log_mean + log_std**2 / 2)
     return Marginal(
-        lambda z: np.exp(log_mean + log_std * z),
+        lambda z: exp_of_line(log_mean, log_std, z.ravel()).reshape(z.shape),
         lambda x: (np.log(np.maximum(x, 0)) - log_mean) / log_std,
         mean,
         mean * math.sqrt(math.expm1(log_std**2)),
+        cost=2e-9,
     )
 
 
@@ -66,7 +68,7 @@ def gamma(shape: float, scale: float) -> Marginal:
         lambda p: scale * special.gammaincinv(shape, p),
         lambda q: scale * special.gammainccinv(shape, q),
     )
-    return Marginal(from_normal, to_normal, shape * scale, math.sqrt(shape) * scale)
+    return Marginal(from_normal, to_normal, shape * scale, math.sqrt(shape) * scale, cost=8e-7)
 
 
 def uniform(lower: float, upper: float) -> Marginal:
@@ -122,7 +124,7 @@ def beta(a: float, b: float, lower: float, upper: float) -> Marginal:
         lambda q: upper - width * special.betaincinv(b, a, q),
     )
     std = width * math.sqrt(a * b / (a + b + 1)) / (a + b)
-    return Marginal(from_normal, to_normal, lower + width * a / (a + b), std)
+    return Marginal(from_normal, to_normal, lower + width * a / (a + b), std, cost=6e-7)
 
 
 def discrete(values: Array, probabilities: Array) -> Marginal:

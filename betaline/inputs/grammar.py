@@ -10,7 +10,7 @@ import numpy as np
 from betaline.errors import InputError, suggest
 from betaline.inputs.expressions import Apply, Expression, Instruction, Literal, Name
 from betaline.inputs.operations import FUNCTIONS, OPERATIONS
-from betaline.inputs.units import POWER, WORD, find_word, parse_unit
+from betaline.inputs.units import POWER, USUAL, WORD, find_word, parse_unit
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 64
@@ -113,7 +113,8 @@ class _Parser:
                 variables = [w for w in re.findall(r"\w+", more[2]) if w in self.names]
                 called = self.text[more.end() :].lstrip().startswith("(")
                 spaced = more[1] != more[1].strip()
-                if called or "pi" in words or (variables and spaced):
+                # pint knows many words that engineers use for variables, such as L, b and lambda.
+                if called or "pi" in words or any(spaced or v not in USUAL for v in variables):
                     break
                 if not all(map(find_word, words)) or more.end() - start.start() > 60:
                     break

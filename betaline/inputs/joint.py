@@ -65,6 +65,11 @@ class Joint:
         return len(self.marginals)
 
     @cached_property
+    def cost(self) -> float:
+        """Rough seconds to draw one point and transform it."""
+        return sum(2e-9 + self.marginals[name].cost for name in self.names)
+
+    @cached_property
     def factor(self) -> Array | None:
         """The Cholesky factor that correlates the normals; None where they are independent."""
         if not any(pair <= self.marginals.keys() for pair in self.nataf or ()):

@@ -1,7 +1,7 @@
 """A variable's distribution as a map from and to the standard normal, exact in both tails."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Marginal:
     to_normal: Map
     mean: float
     std: float
+    cost: float = 3e-8  # rough seconds that `from_normal` takes for a value
     discrete: bool = False
     # The same family with another mean and std, where that is more than a shift and a stretch.
     with_moments: Callable[[float, float], "Marginal"] | None = None
@@ -92,4 +93,4 @@ def truncated(parent: Marginal, low: float, high: float) -> Marginal:
         z = np.clip(parent.to_normal(x), a, b)
         return normal_from_tails(normal_mass(a, z) / mass, normal_mass(z, b) / mass)
 
-    return integrated(from_normal, to_normal)
+    return replace(integrated(from_normal, to_normal), cost=parent.cost + 5e-8)

@@ -33,7 +33,7 @@ def _where(condition: Any, then: Any, otherwise: Any) -> Any:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    if np.ndim(exponent) == 0 and exponent in (2, 3, 4):  # far quicker than pow
+    if isinstance(exponent, float) and exponent in (2, 3, 4):  # far quicker than pow
         square = base * base
         return square if exponent == 2 else square * (base if exponent == 3 else square)
     return np.power(base, exponent)

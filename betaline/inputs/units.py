@@ -34,7 +34,7 @@ _TRAPS = {
     "mK": "m*K, in brackets under a division: W/(m*K)", "Mm": "mm (Mm is a megametre)",
     "mJ": "MJ (mJ is a millijoule)", "mW": "MW (mW is a milliwatt)", "gal": "Gal or gallon",
 }  # fmt: skip
-_USUAL = (
+USUAL = (
     "m", "mm", "cm", "in", "ft", "kg", "tonne", "s", "ms", "min", "h", "N", "kN", "MN", "kip",
     "lbf", "kNm", "Pa", "kPa", "MPa", "GPa", "bar", "psi", "ksi", "J", "MJ", "W", "kW", "MW",
     "degC", "K", "degF", "deg", "rad", "g",
@@ -101,7 +101,7 @@ def find_word(word: str) -> Unit | None:
 def _word(word: str) -> Unit:
     unit = Unit() if word == "1" else find_word(word)
     if unit is None:
-        hint = f"Write {_TRAPS[word]}." if word in _TRAPS else suggest(word, _USUAL)
+        hint = f"Write {_TRAPS[word]}." if word in _TRAPS else suggest(word, USUAL)
         raise InputError(f"{word!r} is not a unit that can be used here. {hint}")
     return unit
 

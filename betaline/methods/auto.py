@@ -9,7 +9,13 @@ import numpy as np
 
 from betaline.arrays import Array, beta_of
 from betaline.codec import storable
-from betaline.methods.cross_checks import Opinion, first_order, guides_to, misleading, second_opinions
+from betaline.methods.cross_checks import (
+    Opinion,
+    first_order,
+    guides_to,
+    misleading,
+    second_opinions,
+)
 from betaline.methods.design_points import DEFAULT_STARTS, Survey, survey
 from betaline.methods.form import DesignPoint, describe_points, several_points
 from betaline.methods.importance_sampling import (

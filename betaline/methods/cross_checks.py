@@ -11,8 +11,8 @@ from betaline.methods.directional import EVALUATIONS_A_RAY, sample_rays
 from betaline.methods.form import MISLEADING
 from betaline.methods.line_sampling import EVALUATIONS_A_LINE, sample_lines
 from betaline.methods.method import Counted, Effort, Function, LimitState
-from betaline.methods.sampling import Z_95, Tally, binomial_interval, weighted_interval
 from betaline.methods.mixture import Mixture
+from betaline.methods.sampling import Z_95, Tally, binomial_interval, weighted_interval
 from betaline.methods.search import Point
 from betaline.methods.sorm import curvatures, paraboloid
 from betaline.methods.subset import Descent, descend
@@ -121,7 +121,12 @@ def guides_to(found: Survey, mixture: Mixture) -> list[Point]:
 
 
 def second_opinions(
-    limit: LimitState, tally: Tally, known: list[Opinion], guides: list[Point], left: int, stream: Stream
+    limit: LimitState,
+    tally: Tally,
+    known: list[Opinion],
+    guides: list[Point],
+    left: int,
+    stream: Stream,
 ) -> Steps[tuple[list[Opinion], bool, list[Notice], Effort]]:
     """All opinions with the tally's first, whether it is confirmed, warnings, and the cost.
 

@@ -1,5 +1,6 @@
 """The Direct Probability Method's chain of surfaces and curves, as a result shows it."""
 
+import math
 from typing import Any, Literal
 
 import numpy as np
@@ -8,6 +9,9 @@ from betaline.arrays import Array, normal_cdf, normal_mass
 from betaline.methods.grid import Integral
 from betaline.methods.search import Point
 from betaline.results import Number, Result, Sensitivity, Series
+
+# A finer grid is shown at every second, third, … point, so that a result stays a few megabytes.
+_MOST_SHOWN = 100_000
 
 Surface = list[list[Number]] | list[list[list[Number]]]
 
@@ -20,7 +24,10 @@ class Axis(Series):
 
 
 class DpmDetails(Result):
-    """The whole chain. A surface is indexed as `axes` are listed, so the load comes last."""
+    """The whole chain. A surface is indexed as `axes` are listed, so the load comes last.
+
+    A grid of over 100,000 points is shown thinned; pf is from all of it.
+    """
 
     type: Literal["dpm"] = "dpm"
     """The method."""
@@ -57,20 +64,26 @@ def describe(integral: Integral, point: Point | None) -> DpmDetails:
     grid, scan = integral.grid, integral.scan
     joint, shape = grid.limit.joint, (grid.points,) * len(grid.names)
 
+    stride = math.ceil(grid.points / _MOST_SHOWN ** (1 / len(shape)))
+    shown = (slice(None, None, stride),) * len(shape)
+    scores = grid.axis[::stride]
+
     def axis(name: str, scores: Array) -> Axis:
         with np.errstate(all="ignore"):
             values = joint.marginals[name].from_normal(scores).tolist()
         return Axis(name=name, unit=joint.unit_names[name], values=values, scores=scores.tolist())
 
     def surface(values: Array) -> Any:
-        return values.reshape(shape).tolist()
+        return values.reshape(shape)[shown].tolist()
 
-    middles = (grid.axis[1:] + grid.axis[:-1]) / 2
+    middles = (scores[1:] + scores[:-1]) / 2
     edges = np.concatenate([integral.load_range[:1], middles, integral.load_range[1:]])
     by_load = grid.failed_mass(scan, edges)
     totals = by_load.sum(axis=1)
     mean, std, density = grid.load_given(grid.lattice())
+    density *= grid.cell(0) * stride ** (len(shape) - 1)
     cuts = (edges - mean[:, None]) / std
+    cells = density[:, None] * normal_mass(cuts[:, :-1], cuts[:, 1:])
     crossed = joint.correlated(scan.crossings)[:, [joint.names.index(n) for n in grid.names]]
     crossed = crossed[np.lexsort(crossed.T[::-1])]
     label = (
@@ -78,15 +91,13 @@ def describe(integral: Integral, point: Point | None) -> DpmDetails:
     )
     return DpmDetails(
         sigma_range=grid.reach,
-        axes=[axis(name, grid.axis) for name in grid.names],
+        axes=[axis(name, scores) for name in grid.names],
         response_name=label.name,
         response_unit=label.unit,
         response=surface(integral.surfaces[1]),
         margin=surface(integral.surfaces[0]),
         failure_line=[axis(name, z) for name, z in zip(grid.names, crossed.T, strict=True)],
-        cell_probability=surface(
-            density[:, None] * grid.cell(0) * normal_mass(cuts[:, :-1], cuts[:, 1:])
-        ),
+        cell_probability=cells.reshape(*shape[1:], -1)[shown[1:]].tolist(),
         partial_probability=(integral.mass / np.where(totals > 0, totals, 1) @ by_load).tolist(),
         weighted=_weighted(integral),
         form_pf=normal_cdf(-point.beta) if point and not point.trouble else None,

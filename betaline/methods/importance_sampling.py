@@ -67,7 +67,9 @@ def adapt(g: Function, start: Mixture, size: int, stream: Stream) -> Proposal:
         if len(fitted.shares) > 1 and variance > 10:
             # Each small component is fitted to few samples; one fitted to them all may do better.
             overall = Mixture.overall(u, weights)
-            parts.append((2.0 if _loss(overall, u, weights) < _loss(mixture, u, weights) else 0.1, overall))
+            parts.append(
+                (2.0 if _loss(overall, u, weights) < _loss(mixture, u, weights) else 0.1, overall)
+            )
         mixture = Mixture.blend(*parts)
     return best
 

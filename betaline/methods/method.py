@@ -42,7 +42,7 @@ class LimitState:
     @property
     def point_cost(self) -> float:
         """Seconds to draw, transform and evaluate one point."""
-        return self.cost + 8e-9 * self.dimension
+        return self.cost + self.joint.cost
 
     @property
     def part_size(self) -> int:
@@ -52,7 +52,7 @@ class LimitState:
     @property
     def block_size(self) -> int:
         """The points to evaluate at once, so that the arrays stay in the processor's cache."""
-        return min(self.part_size, max(1024, min(8192, 2**18 // self.dimension)))
+        return min(self.part_size, max(1024, min(16384, 2**17 // self.dimension)))
 
 
 class Counted:

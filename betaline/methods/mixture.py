@@ -118,7 +118,7 @@ def _relative(terms: Array, top: Array) -> Array:
 
 
 def _significant(shift: Array, noise: Array) -> Array:
-    """A measured shift less its noise: what stands out stays, and the rest shrinks (James-Stein)."""
+    """A shift less its noise: what stands out stays, and the rest shrinks (James-Stein)."""
     clear = shift**2 > 10 * noise
     rest = float(shift[~clear] @ shift[~clear])
     kept = max(0.0, 1 - noise[~clear].sum() / rest) if rest else 0.0

@@ -16,4 +16,4 @@ class ExpressionModel(Model):
     """The limit state, an expression of the variables. Failure is g ≤ 0."""
 
     def cost(self) -> float:
-        return 4e-10 * len(self.g)
+        return 2e-10 * len(self.g)

@@ -1,7 +1,7 @@
 """The elastic-perfectly plastic oscillator under a piecewise linear force.
 
 Within one stage (elastic or yielding) the motion is linear, and its power series is summed to
-eighth order. A step spans at most half a radian, which leaves an error below 1e-8, and it ends
+eighth order. A step spans at most half a radian, which leaves the peak within 1e-6, and it ends
 exactly on a corner of the force, a yield or a turning point. All forces are per unit mass.
 """
 

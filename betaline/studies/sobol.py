@@ -86,7 +86,7 @@ class SobolStudy(VariableStudy):
 
     def steps(self) -> Steps[SobolResult]:
         joint = self._used()
-        each = (joint.dimension + 2) * (self.model.cost() + 8e-9 * joint.dimension)
+        each = (joint.dimension + 2) * self.model.cost() + 2 * joint.cost + 5e-8 * joint.dimension
         samples = self.samples or max(256, min(2**17, _DEFAULT_SECONDS / each / 2))
         size = 2 ** math.ceil(math.log2(samples / _REPLICATES))
         groups = min(_REPLICATES, math.ceil(_REPLICATES * size * each / PART_SECONDS))
