@@ -43,7 +43,9 @@ def add_member(structure, member, tags):
             ops.uniaxialMaterial("Parallel", springs[-1], plastic, soft)
         pair = (new, node) if node == end else (node, new)
         orientation = ("-orient", *along, *up)
-        ops.element("zeroLength", next(tags), *pair, "-mat", *springs, "-dir", *range(1, 7), *orientation)  # fmt: skip
+        ops.element(
+            "zeroLength", next(tags), *pair, "-mat", *springs, "-dir", *range(1, 7), *orientation
+        )
         return new
 
     pieces = [(twin(start), twin(end))]
@@ -55,7 +57,9 @@ def add_member(structure, member, tags):
     ops.geomTransf("Linear", transform, *np.cross(along, up))
     for piece in pieces:
         element, minor = next(tags), 1e3 if is_beam else inertias[1]
-        ops.element("elasticBeamColumn", element, *piece, axial, 1, 1, 1e3, minor, inertias[0], transform)  # fmt: skip
+        ops.element(
+            "elasticBeamColumn", element, *piece, axial, 1, 1, 1e3, minor, inertias[0], transform
+        )
         ops.eleLoad("-ele", element, "-type", "-beamUniform", load, 0)
 
 

@@ -140,9 +140,9 @@ class ProgressiveCollapseStudy(Study):
         count = mirrors.shape[1]
         singles = np.packbits(np.eye(count, dtype=bool), axis=1)
         unlike, which = patterns.unlike(np.vstack([singles, outcomes.patterns]), mirrors)
-        # Measured on one core: 3 ms a pattern with 120 columns, rising with their square.
-        parts = math.ceil(len(unlike) * (3e-4 + 2e-7 * count**2) / PART_SECONDS)
-        groups = np.array_split(unlike, min(parts, math.ceil(len(unlike) / 20)))
+        # About 4 ms a pattern with 120 columns. Each part pays for one cold solve.
+        parts = math.ceil(len(unlike) * (3e-4 + 3e-7 * count**2) / PART_SECONDS)
+        groups = np.array_split(unlike, min(parts, math.ceil(len(unlike) / 10)))
         solved = yield from run_parts([partial(self._factors, group) for group in groups], 0.97)
         factors = np.minimum(np.concatenate(solved)[which], intact)
         factors[count:][~outcomes.patterns.any(axis=1)] = intact
