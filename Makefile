@@ -1,6 +1,6 @@
 PYTHON ?= python3
 PORT ?= 8000
-EXAMPLE ?= examples/oscillator-blast.json
+EXAMPLE ?= examples/column-blast.json
 BIN := .venv/bin
 
 .PHONY: install run test lint generated bench
@@ -29,6 +29,7 @@ lint: install
 
 generated: install
 	$(BIN)/python -m service.openapi > openapi/openapi.json
+	$(BIN)/python -m service.reference > docs/reference.md
 
 .venv-bench/installed: pyproject.toml constraints.txt benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-bench

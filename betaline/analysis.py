@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from betaline.parsing import read_json, validate
 from betaline.sources import LocalFiles, Sources
-from betaline.steps import complete
+from betaline.steps import Steps, complete
 from betaline.studies.union import AnyResult, AnyStudy
 
 
@@ -51,5 +51,5 @@ def analyse(
     else:
         path = Path(request)
         study = parse_request(read_json(path.read_bytes()), LocalFiles(path.parent))
-    result: AnyResult = complete(study.steps(), on_progress)
-    return result
+    steps: Steps[AnyResult] = study.steps()
+    return complete(steps, on_progress)

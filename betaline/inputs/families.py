@@ -1,6 +1,7 @@
 """The distribution families, each from its own parameters."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -170,4 +171,4 @@ def exceedance(values: Array, probabilities: Array) -> Marginal:
         depth = np.where(past > 0, tail, np.interp(x, xs, depths, left=0.0))
         return -_normal_of_log(-depth)
 
-    return integrated(from_normal, to_normal)
+    return replace(integrated(from_normal, to_normal), known_to=np.inf if bounded else values[-1])

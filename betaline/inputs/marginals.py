@@ -25,6 +25,7 @@ class Marginal:
     std: float
     cost: float = 3e-8  # rough seconds that `from_normal` takes for a value
     discrete: bool = False
+    known_to: float = np.inf  # past this value the distribution is extrapolated
     # The same family with another mean and std, where that is more than a shift and a stretch.
     with_moments: Callable[[float, float], "Marginal"] | None = None
 
@@ -93,4 +94,6 @@ def truncated(parent: Marginal, low: float, high: float) -> Marginal:
         z = np.clip(parent.to_normal(x), a, b)
         return normal_from_tails(normal_mass(a, z) / mass, normal_mass(z, b) / mass)
 
-    return replace(integrated(from_normal, to_normal), cost=parent.cost + 5e-8)
+    return replace(
+        integrated(from_normal, to_normal), cost=parent.cost + 5e-8, known_to=parent.known_to
+    )

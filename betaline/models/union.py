@@ -1,16 +1,38 @@
 """Every model type."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from betaline.discovery import union_of
-from betaline.models.model import Model
+from betaline.models.air_blast import AirBlast
+from betaline.models.concrete_section import ConcreteSection
+from betaline.models.expression import ExpressionModel
+from betaline.models.finished_grid import FinishedGrid
+from betaline.models.frame_collapse import FrameCollapse
+from betaline.models.member_blast import MemberBlast
+from betaline.models.member_fire import MemberFire
+from betaline.models.panel_blast import PanelBlast
+from betaline.models.response_surface import ResponseSurface
+from betaline.models.sdof import Sdof
+from betaline.models.solid_beam_fire import SolidBeamFire
+from betaline.models.steel_heating import SteelHeating
+from betaline.models.tall_column import TallColumn
 from betaline.schema import tagged
 
-if TYPE_CHECKING:
-    AnyModel = Model
-else:
-    AnyModel = Annotated[
-        union_of("betaline.models", Model, "type"), Field(discriminator="type"), tagged("type")
-    ]
+AnyModel = Annotated[
+    AirBlast
+    | ConcreteSection
+    | ExpressionModel
+    | FinishedGrid
+    | FrameCollapse
+    | MemberBlast
+    | MemberFire
+    | PanelBlast
+    | ResponseSurface
+    | Sdof
+    | SolidBeamFire
+    | SteelHeating
+    | TallColumn,
+    Field(discriminator="type"),
+    tagged("type"),
+]

@@ -3,10 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from betaline.arrays import Array
 from betaline.errors import AnalysisError, InputError, located
 from betaline.inputs.joint import Joint
 from betaline.methods.method import Estimate, LimitState, Method, Response
+from betaline.methods.search import FARTHEST
 from betaline.methods.undefined import check_defined
 from betaline.methods.union import AnyDetails
 from betaline.models.model import Model
@@ -82,7 +85,27 @@ def assess(limit: LimitState, method: Method, stream: Stream) -> Steps[Estimate]
     scale = estimate.pf or (estimate.interval or (0, 0))[1]
     seen = estimate.effort.undefined
     notices = yield from run_part(partial(check_defined, limit, scale, seen, stream.child(1)))
+    notices += _beyond_tables(estimate, limit.joint)
     return replace(estimate, warnings=estimate.warnings + notices)
+
+
+def _beyond_tables(estimate: Estimate, joint: Joint) -> list[Notice]:
+    """A warning for each exceedance curve on whose extrapolated tail pf rests."""
+    notices = []
+    for name, marginal in joint.marginals.items():
+        if marginal.known_to == np.inf:
+            continue
+        if estimate.design_point is not None:
+            beyond = joint.point(estimate.design_point)[name] > marginal.known_to
+        else:
+            beyond = marginal.quantile(min(estimate.beta, FARTHEST)) > marginal.known_to
+        if beyond:
+            message = (
+                f"Failure lies past the last point of the exceedance curve of {name!r}, "
+                f"{marginal.known_to:g}, so pf rests on its extrapolation. Extend the curve."
+            )
+            notices.append(Notice(code="extrapolation", message=message))
+    return notices
 
 
 def reported(estimate: Estimate, joint: Joint, notices: list[Notice]) -> Reliability:

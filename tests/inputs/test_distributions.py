@@ -5,7 +5,7 @@ from scipy import stats
 
 from betaline.inputs.marginals import NODES, WEIGHTS
 from betaline.inputs.variables import AnyDistribution
-from tests.expressions import refusal, request
+from tests.expressions import codes, refusal, request, solve
 
 ADAPTER = TypeAdapter(AnyDistribution)
 SCORES = np.array([-9.5, -6, -2, -0.3, 0, 0.8, 3, 6, 9.5])
@@ -65,6 +65,15 @@ def test_an_open_tail_stays_exact_when_the_other_is_cut():
 def test_an_exceedance_table_of_an_exponential_is_that_exponential_even_past_its_end():
     found = marginal("exceedance", values=[0, 1, 3], probabilities=np.exp([0, -1, -3]).tolist())
     assert found.from_normal(SCORES) == pytest.approx(-stats.norm.logsf(SCORES))
+
+
+@pytest.mark.parametrize("method", ["form", "monte_carlo"])
+@pytest.mark.parametrize(("capacity", "warned"), [(2.5, set()), (4, {"extrapolation"})])
+def test_a_pf_that_rests_on_the_extrapolated_tail_says_so(method, capacity, warned):
+    table = {"values": [0, 3], "probabilities": [1, np.exp(-3)]}
+    result = solve(f"{capacity} - p", method, p={"distribution": "exceedance", **table})
+    assert result.pf == pytest.approx(np.exp(-capacity), rel=0.04)
+    assert codes(result) == warned
 
 
 def test_a_discrete_variable_keeps_a_tiny_probability():
