@@ -5,14 +5,22 @@ For a beam with hogging end moments m₁ and m₂ and a mid-span moment m, equil
 hinges have formed: these are the shares of `staged_oscillator`. All in SI.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from betaline.arrays import Array
 from betaline.physics.buckling import euler_load, restraint_gain
+from betaline.physics.kernel import kernel
 from betaline.physics.sections import Properties
-from betaline.physics.staged_oscillator import OSCILLATOR, Oscillators, moment_left
+from betaline.physics.staged_oscillator import (
+    OSCILLATOR,
+    Oscillator,
+    Oscillators,
+    elastic_stiffness,
+    moment_left,
+)
 
 
 @dataclass(frozen=True)
@@ -34,11 +42,6 @@ class Beam:
         gain = restraint_gain(self.rigidity / self.span, *self.springs) if self.springs else 0.25
         return gain * euler_load(self.rigidity, np.ones(1), self.span)
 
-    @property
-    def reduced_moment(self) -> Array:
-        left = moment_left(self.compression / self.squash, *self.interaction)
-        return self.plastic_moment * np.maximum(left, 1e-9)
-
 
 def interaction(section: Properties, minor: bool) -> tuple[Array, Array]:
     """The knee and power of `moment_left`, EN 1993-1-1:2005 (6.32), (6.36), (6.38) and (6.39).
@@ -55,52 +58,76 @@ def interaction(section: Properties, minor: bool) -> tuple[Array, Array]:
 
 def beam_oscillators(beam: Beam) -> Oscillators:
     found = np.zeros(len(beam.span), OSCILLATOR)
-    span, moment, applied = beam.span, beam.reduced_moment, beam.compression * beam.eccentricity
-    spring, hinge = beam.rigidity / span**3, moment / span
-    if beam.springs:
-        fixity = np.array([1 / (1 + 6 * beam.rigidity / (k * span)) for k in beam.springs])
-        ends = np.clip((fixity - 1) * applied, -moment, moment)
-        # With unequal ends the largest deflection and the span hinge lie off the middle. This
-        # gives a propped span its 185 EI/L³ and its collapse load of 11.66 M/L.
-        skew = (fixity[0] - fixity[1]) ** 2
-        spare = np.maximum(1 - applied / moment, 0)
-        off_centre = (np.sqrt(2) + np.sqrt(spare)) ** 2 / 4 - spare / 2
-        stiffness = 48 * spring * np.vstack([span / span, fixity]) / (1 + skew * 7 / 185)
-        found["share_relief"] = np.vstack([3 * span / span, fixity]).T / 8
-        found["share_limit"] = (hinge * 4)[:, None]
-        found["share_limit"][:, 0] = 8 * hinge * (1 + skew * (off_centre - 1))
-        found["share_start"][:, 1:] = (4 * ends / span).T
-        found["start"] = -ends.sum(axis=0) * span**2 / (96 * beam.rigidity)
-        found["geometric"], found["farthest"] = 8 / span, span / 2
-        masses = (0.78 - 0.01 * fixity[0] * fixity[1], 0.78, 0.66)
-        crushed = np.abs(applied) / moment * (fixity.min(axis=0) == 0)
-    else:
-        stiffness = np.vstack([8 * spring, 0 * span, 0 * span])
-        found["share_limit"] = (2 * hinge)[:, None]
-        found["share_start"][:, 1] = -2 * applied / span
-        found["start"] = applied * span**2 / (4 * beam.rigidity)
-        found["geometric"], found["farthest"] = 2 / span, span
-        masses = (0 * span + 0.65, 0.65, 0.66)
-        crushed = np.abs(applied) / moment
-    # `geometric` is exact for the mechanism. This makes the elastic stiffness k(1 − P/P_cr) too.
-    elastic = stiffness.sum(axis=0) / (1 - found["share_relief"].sum(axis=1))
-    unstable = beam.compression / beam.critical_load
-    correction = 1 - unstable + found["geometric"] * beam.compression / elastic
-    found["share_stiffness"] = (stiffness * np.maximum(correction, 0.5)).T
-    for name, factor in zip(("mass_held", "mass_hinged", "mass_plastic"), masses, strict=True):
-        found[name] = factor * beam.mass
     found["knee"], found["power"] = beam.interaction
     found["compression"], found["squash"] = beam.compression, beam.squash
-    found["stretching"] = beam.axial_stiffness * 8 / (3 * span)
-    # By normality a hinge lengthens by −dM/dN for each radian. Where the interaction is curved,
-    # this takes the geometric mean of its chord and its last tangent.
-    chord = beam.plastic_moment / (beam.squash * (1 - found["knee"]))
-    found["lengthening"] = chord * np.sqrt(found["power"])
-    found["buckling"] = np.minimum(beam.squash, 4 * euler_load(beam.rigidity, np.ones(1), span))
     found["static"] = beam.static
-    squashed = np.abs(beam.compression) / beam.squash
-    found["overload"] = np.maximum(np.maximum(unstable, squashed), np.minimum(crushed, 2))
+    sizes = [beam.span, beam.rigidity, beam.plastic_moment, beam.mass, beam.eccentricity]
+    holds = [beam.axial_stiffness, beam.critical_load, *(beam.springs or (beam.span, beam.span))]
+    _fill(found, np.array(sizes), np.array(holds), beam.springs is None)
     return found
+
+
+@kernel
+def _fill_span(
+    m: Oscillator, span: float, rigidity: float, moment: float, applied: float, springs: Array
+) -> float:
+    """Set the shares of a span on two supports, and give the lesser fixity of its ends."""
+    first = 1 / (1 + 6 * rigidity / (springs[0] * span))
+    second = 1 / (1 + 6 * rigidity / (springs[1] * span))
+    # With unequal ends the largest deflection and the span hinge lie off the middle. This gives a
+    # propped span its 185 EI/L³ and its collapse load of 11.66 M/L.
+    skew, spare = (first - second) ** 2, max(1 - applied / moment, 0.0)
+    off_centre = (math.sqrt(2) + math.sqrt(spare)) ** 2 / 4 - spare / 2
+    stiffness = 48 * rigidity / span**3 / (1 + skew * 7 / 185)
+    m.share_stiffness[0], m.share_relief[0] = stiffness, 3 / 8
+    m.share_limit[0] = 8 * moment / span * (1 + skew * (off_centre - 1))
+    for share, fixity in ((1, first), (2, second)):
+        end = min(max((fixity - 1) * applied, -moment), moment)
+        m.share_stiffness[share], m.share_relief[share] = stiffness * fixity, fixity / 8
+        m.share_limit[share], m.share_start[share] = 4 * moment / span, 4 * end / span
+        m.start -= end * span**2 / (96 * rigidity)
+    m.geometric, m.farthest = 8 / span, span / 2
+    m.mass_held, m.mass_hinged = 0.78 - 0.01 * first * second, 0.78
+    return float(min(first, second))
+
+
+@kernel
+def _fill_cantilever(
+    m: Oscillator, span: float, rigidity: float, moment: float, applied: float
+) -> None:
+    """The root has the only hinge. The second share is the tip's constant moment."""
+    m.share_stiffness[0], m.share_start[1] = 8 * rigidity / span**3, -2 * applied / span
+    m.share_limit[0] = m.share_limit[1] = m.share_limit[2] = 2 * moment / span
+    m.start = applied * span**2 / (4 * rigidity)
+    m.geometric, m.farthest = 2 / span, span
+    m.mass_held = m.mass_hinged = 0.65
+
+
+@kernel
+def _fill(found: Oscillators, sizes: Array, holds: Array, cantilever: bool) -> None:
+    for i in range(len(found)):
+        m = found[i]
+        span, rigidity, plastic, mass, eccentricity = sizes[:, i]
+        squashed, unstable = abs(m.compression) / m.squash, m.compression / holds[1, i]
+        moment = plastic * max(moment_left(squashed, m.knee, m.power), 1e-9)
+        applied, fixity = m.compression * eccentricity, 0.0
+        if cantilever:
+            _fill_cantilever(m, span, rigidity, moment, applied)
+        else:
+            fixity = _fill_span(m, span, rigidity, moment, applied, holds[2:, i])
+        # An end that is free to turn must itself carry the eccentric moment.
+        m.overload = max(unstable, squashed, 0.0 if fixity else min(abs(applied) / moment, 2.0))
+        # `geometric` is exact for the mechanism. This makes the elastic stiffness k(1 − P/P_cr).
+        correction = 1 - unstable + m.geometric * m.compression / elastic_stiffness(m)
+        for share in range(3):
+            m.share_stiffness[share] *= max(correction, 0.5)
+        m.mass_held, m.mass_hinged = m.mass_held * mass, m.mass_hinged * mass
+        m.mass_plastic = 0.66 * mass
+        m.stretching = holds[0, i] * 8 / (3 * span)
+        m.buckling = min(m.squash, 4 * math.pi**2 * rigidity / span**2)
+        # By normality a hinge lengthens by −dM/dN for each radian. Where the interaction is
+        # curved, this takes the geometric mean of its chord and its last tangent.
+        m.lengthening = plastic / (m.squash * (1 - m.knee)) * math.sqrt(m.power)
 
 
 def plate_oscillators(strip: Beam, aspect: Array, clamped: bool) -> Oscillators:

@@ -1,12 +1,12 @@
 """The uniform temperature of a steel section in a fire, EN 1993-1-2:2005 clause 4.2.5.
 
 The state is the steel's enthalpy, so no step can jump over the spike of specific heat at 735 °C.
-Each step is linearly implicit and of second order, so it is stable for the thinnest section.
+Each step is the linearised trapezoidal rule, of second order, cut short where it would overshoot.
 A history has one row for each time and one column for each member. `gas` is laid out likewise,
 with a single column if all members see the same fire.
 """
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,13 +20,16 @@ _ENTHALPY_STEP = 250.0  # J/kg, about half a kelvin
 
 
 def _tabulate() -> Array:
-    """Temperature at even steps of enthalpy above ambient."""
+    """Temperature as straight lines in enthalpy: each intercept and slope, at even steps."""
     edges = np.arange(AMBIENT, 1000, 0.02)
     enthalpy = np.r_[0, np.cumsum(specific_heat(edges[1:] - 0.01) * 0.02)]
-    return np.asarray(np.interp(np.arange(0, enthalpy[-1], _ENTHALPY_STEP), enthalpy, edges))
+    knots = np.arange(0, enthalpy[-1], _ENTHALPY_STEP)
+    temperatures = np.interp(knots, enthalpy, edges)
+    slopes = np.diff(temperatures) / _ENTHALPY_STEP
+    return np.column_stack([temperatures[:-1] - slopes * knots[:-1], slopes]).ravel()
 
 
-_TEMPERATURE = _tabulate()
+_LINES = _tabulate()
 
 
 def time_steps(end: float) -> Array:
@@ -37,134 +40,138 @@ def time_steps(end: float) -> Array:
 
 
 @inlined
-def _state(enthalpy: float, constant_heat: float, table: Array) -> tuple[float, float]:
-    """Temperature, and one over the specific heat. Past the table its ends are extended."""
-    if constant_heat > 0:
-        return AMBIENT + enthalpy / constant_heat, 1 / constant_heat
-    place = enthalpy * (1 / _ENTHALPY_STEP)
-    row = np.uint32(min(place, len(table) - 2.0) if place > 0 else 0.0)
-    rise = table[row + np.uint32(1)] - table[row]
-    return table[row] + (place - row) * rise, rise * (1 / _ENTHALPY_STEP)
+def _larger(a: float, b: float) -> float:
+    return a if a > b else b
 
 
 @inlined
-def _relaxed(z: float) -> float:
-    """(1 − exp(−z))/z to third order, and with its limit for large z."""
-    upper = 1 + z * (1 / 2 + z * (1 / 6))
-    return upper / (1 + z * upper)
+def _grown(x: float) -> float:
+    """(exp(x) − 1)/x, to 4e-5 up to x = 1. Unlike `exp`, it runs on several members at once."""
+    square = x * x
+    high = 1 / 120 + x * (1 / 720) + square * (1 / 5040)
+    return 1 + x * (1 / 2) + square * (1 / 6 + x * (1 / 24) + square * high)
+
+
+def bare(section_factor: Array, emissivity: Array, convection: Array) -> Array:
+    """The `surface` of unprotected steel, EN 1993-1-2:2005 (4.25): for each kg, its radiance and
+    its convection."""
+    return np.array([emissivity * STEFAN_BOLTZMANN, convection]) * (section_factor / DENSITY)
+
+
+def insulated(section_factor: Array, thickness: Array, conductivity: Array, stored: Array) -> Array:
+    """The `surface` of protected steel, EN 1993-1-2:2005 (4.27): for each kg, the insulation's
+    conductance and heat capacity. `stored` is the latter per m³."""
+    return np.array([conductivity / thickness, stored * thickness]) * (section_factor / DENSITY)
 
 
 @kernel
-def _bare(
+def _march(
     times: Array,
     gas: Array,
-    section_factor: Array,
-    emissivity: Array,
-    convection: Array,
+    surface: Array,
+    covered: bool,
     constant_heat: Array,
-    table: Array,
+    lines: Array,
+    until: Array,
+    history: Array,
 ) -> Array:
-    size = len(section_factor)
-    history = np.empty((len(times), size))
-    enthalpy, inverse_heat, hot = np.zeros(size), np.empty(size), np.empty(size)
+    """Rows of the temperature at `until` and of the highest by then. Fills `history`, if any.
+
+    The loops over members are kept apart and free of branches, so that they are vectorised.
+    """
+    size, last, soonest = surface.shape[1], len(lines) // 2 - 1.0, until.min()
+    first, second, rows = surface[0].copy(), surface[1].copy(), np.zeros(size, np.int32)
+    enthalpy, inverse_heat, hot, rise = (
+        np.zeros(size),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+    )
+    steel, now, highest = np.empty(size), np.full(size, AMBIENT), np.full(size, AMBIENT)
+    before = now.copy()
+    cools = gas.shape[1] > 1 or bool((gas[1:, 0] < gas[:-1, 0]).any())
     for k in range(len(times)):
-        steel = history[k]
-        for i in range(size):
-            steel[i], inverse_heat[i] = _state(enthalpy[i], constant_heat[i], table)
+        if constant_heat[0] > 0:
+            for i in range(size):
+                inverse_heat[i] = 1 / constant_heat[i]
+                steel[i] = AMBIENT + enthalpy[i] * inverse_heat[i]
+        else:
+            for i in range(size):  # past the table, its first or last line is extended
+                place = enthalpy[i] * (1 / _ENTHALPY_STEP)
+                place = place if place > 0 else 0.0
+                rows[i] = np.int32(place if place < last else last)
+            for i in range(size):
+                row = np.uint64(rows[i]) * np.uint64(2)
+                slope = lines[row + np.uint64(1)]
+                steel[i], inverse_heat[i] = lines[row] + slope * enthalpy[i], slope
+        if len(history):
+            for i in range(size):
+                history[k, i] = steel[i]
+        time = times[k]
+        if k and time >= soonest:
+            start = times[k - 1]
+            for i in range(size):
+                share = (min(until[i], time) - start) / (time - start)
+                now[i] = before[i] + share * (steel[i] - before[i]) if share >= 0 else now[i]
+                highest[i] = now[i] if now[i] > highest[i] else highest[i]
+        elif cools:
+            for i in range(size):
+                highest[i] = np.fmax(steel[i], highest[i])
         if k + 1 == len(times):
             break
-        _mean_gas(gas, k, hot)
-        step = (times[k + 1] - times[k]) / DENSITY
-        for i in range(size):
-            fire, surface = hot[i] + KELVIN, steel[i] + KELVIN
-            radiance, cube = emissivity[i] * STEFAN_BOLTZMANN, surface * surface * surface
-            flux = convection[i] * (fire - surface) + radiance * (fire**4 - cube * surface)
-            gain = step * section_factor[i]
-            z = gain * (convection[i] + 4 * radiance * cube) * inverse_heat[i]
-            enthalpy[i] += gain * flux * _relaxed(z)
-    return history
+        if gas.shape[1] == 1:
+            one_hot, one_rise = (gas[k, 0] + gas[k + 1, 0]) / 2, gas[k + 1, 0] - gas[k, 0]
+            for i in range(size):
+                hot[i], rise[i] = one_hot, one_rise
+        else:
+            for i in range(size):
+                hot[i], rise[i] = (gas[k, i] + gas[k + 1, i]) / 2, gas[k + 1, i] - gas[k, i]
+        step = times[k + 1] - time
+        if covered:
+            for i in range(size):
+                phi, gain = second[i] * inverse_heat[i], step * first[i]
+                inertia, z = 1 + phi * (1 / 3), gain * inverse_heat[i]
+                lag = 0.1 * second[i] * rise[i] * inertia * _grown(0.1 * phi)
+                change = (gain * (hot[i] - steel[i]) - lag) / _larger(inertia + 0.5 * z, z)
+                enthalpy[i] += 0.0 if (change < 0) & (rise[i] > 0) else change
+        else:
+            for i in range(size):
+                fire, face = hot[i] + KELVIN, steel[i] + KELVIN
+                cube, square = face * face * face, fire * fire
+                flux = second[i] * (fire - face) + first[i] * (square * square - cube * face)
+                z = step * (second[i] + 4 * first[i] * cube) * inverse_heat[i]
+                enthalpy[i] += step * flux / _larger(1 + 0.5 * z, z)
+        if times[k + 1] >= soonest:
+            for i in range(size):
+                before[i] = steel[i]
+    return np.stack((now, highest))
 
 
-@inlined
-def _mean_gas(gas: Array, k: int, mean: Array) -> None:
-    if gas.shape[1] == 1:
-        mean[:] = (gas[k, 0] + gas[k + 1, 0]) / 2
-    else:
-        for i in range(len(mean)):
-            mean[i] = (gas[k, i] + gas[k + 1, i]) / 2
+@dataclass(frozen=True)
+class Heated:
+    """Members in their fires."""
 
+    times: Array
+    gas: Array
+    surface: Array
+    covered: bool
+    constant_heat: Array  # zeros for the standard's specific heat
 
-@kernel
-def _insulated(
-    times: Array,
-    gas: Array,
-    conductance: Array,
-    stored: Array,
-    constant_heat: Array,
-    table: Array,
-) -> Array:
-    size = len(conductance)
-    history = np.empty((len(times), size))
-    enthalpy = np.zeros(size)
-    for k in range(len(times)):
-        following = min(k + 1, len(times) - 1)
-        step = times[following] - times[k]
-        for i in range(size):
-            steel, inverse_heat = _state(enthalpy[i], constant_heat[i], table)
-            history[k, i] = steel
-            column = min(i, gas.shape[1] - 1)
-            rise = gas[following, column] - gas[k, column]
-            phi = stored[i] * inverse_heat
-            gain = step * conductance[i] / (1 + phi / 3)
-            change = gain * (gas[k, column] + rise / 2 - steel)
-            change -= (math.exp(phi / 10) - 1) * rise / inverse_heat
-            if not (change < 0 and rise > 0):
-                enthalpy[i] += change * _relaxed(gain * inverse_heat)
-    return history
+    def _run(self, until: Array, rows: int) -> tuple[Array, Array]:
+        history = np.empty((rows, self.surface.shape[1]))
+        heat = (self.surface, self.covered, self.constant_heat, _LINES)
+        return _march(self.times, self.gas, *heat, until, history), history
 
+    def history(self) -> Array:
+        return self._run(np.full(self.surface.shape[1], np.inf), len(self.times))[1]
 
-def bare_history(
-    times: Array,
-    gas: Array,
-    section_factor: Array,
-    emissivity: Array,
-    convection: Array,
-    constant_heat: Array,
-) -> Array:
-    """Unprotected steel, EN 1993-1-2:2005 (4.25). A `constant_heat` of 0 means the standard's."""
-    return _bare(times, gas, section_factor, emissivity, convection, constant_heat, _TEMPERATURE)
-
-
-def insulated_history(
-    times: Array,
-    gas: Array,
-    section_factor: Array,
-    thickness: Array,
-    conductivity: Array,
-    heat_capacity: Array,
-    constant_heat: Array,
-) -> Array:
-    """Protected steel, EN 1993-1-2:2005 (4.27). The insulation's heat capacity is per m³."""
-    surface = section_factor / DENSITY
-    conductance, stored = surface * conductivity / thickness, surface * heat_capacity * thickness
-    return _insulated(times, gas, conductance, stored, constant_heat, _TEMPERATURE)
-
-
-@kernel
-def read_history(times: Array, history: Array, until: Array) -> Array:
-    """Rows of each member's temperature at its own time `until`, and of its highest by then."""
-    highest = history.copy()
-    for k in range(1, len(times)):
-        for i in range(history.shape[1]):
-            highest[k, i] = max(history[k, i], highest[k - 1, i])
-    read = np.empty((2, len(until)))
-    for i in range(len(until)):
-        column = min(i, history.shape[1] - 1)
-        k = min(np.searchsorted(times, until[i], side="right"), len(times) - 1) - 1
-        share = (until[i] - times[k]) / (times[k + 1] - times[k])
-        read[0, i] = history[k, column] + share * (history[k + 1, column] - history[k, column])
-        read[1, i] = max(read[0, i], highest[k, column])
-    return read
+    def at(self, until: Array) -> Array:
+        """Rows of each member's temperature at its own time, and of its highest by then."""
+        if len(until) == self.surface.shape[1]:
+            return self._run(until, 0)[0]
+        steel = self.history()[:, 0]
+        now, row = np.interp(until, self.times, steel), np.searchsorted(self.times, until, "right")
+        return np.array([now, np.maximum(now, np.maximum.accumulate(steel)[row - 1])])
 
 
 @kernel
@@ -173,6 +180,9 @@ def first_reaching(times: Array, history: Array, level: Array) -> Array:
     found = np.full(len(level), np.inf)
     for i in range(len(level)):
         steel = history[:, min(i, history.shape[1] - 1)]
+        if np.isnan(level[i] + steel[-1]):
+            found[i] = np.nan
+            continue
         for k in range(len(times)):
             if not steel[k] < level[i]:
                 share = (steel[k] - level[i]) / (steel[k] - steel[k - 1]) if k else 0.0

@@ -5,8 +5,8 @@ The resistance is the total uniform load that the member carries at a deflection
     R = bending · (what the axial force N leaves of the plastic moment) + geometric · N · y
 
 Bending is the sum of three elastic-perfectly plastic shares, of the span and of each end, so the
-hinges form in their true order and unload elastically. Runge-Kutta steps end exactly on each
-hinge, turning point and corner of the pulse, which keeps the response smooth in every input.
+hinges form in their true order and unload elastically. Steps end exactly on each hinge, turning
+point and corner of the pulse, which keeps the response smooth in every input.
 """
 
 import math
@@ -52,19 +52,27 @@ Stage = tuple[Slopes, float, float]
 
 ROWS = ("peak", "time", "permanent", "static", "stable", "overrun", "speed", "tension")
 MAX_STEPS = 200_000
-_RADIANS = 0.25  # of the stiffest motion in one step
+# Of the stiffest motion in one step: by Runge-Kutta or for a drawing, and in closed form.
+_RADIANS, _LINEAR_RADIANS = 0.25, 0.8
 _NEAR = 1e-9
 
 
-def moment_left(axial_share: Array, knee: Array, power: Array) -> Array:
+@kernel
+def moment_left(axial_share: float, knee: float, power: float) -> float:
     """M_N/M_pl under a share of the squash load, in the form of EN 1993-1-1:2005 clause 6.2.9."""
-    return 1 - (np.maximum(np.abs(axial_share) - knee, 0) / (1 - knee)) ** power
-
-
-_moment_left: Any = inlined(moment_left)
+    past = max(abs(axial_share) - knee, 0.0) / (1 - knee)
+    return 1 - (past if power == 1 else past * past if power == 2 else math.pow(past, power))
 
 
 @inlined
+def elastic_stiffness(m: Oscillator) -> float:
+    """Of bending alone, before any hinge."""
+    stiffness, relief = m.share_stiffness, m.share_relief
+    total = stiffness[0] + stiffness[1] + stiffness[2]
+    return float(total / (1 - relief[0] - relief[1] - relief[2]))
+
+
+@kernel
 def _pull(m: Oscillator, state: State, delay: float, y: float) -> float:
     """The axial tension at y, before any buckling."""
     at, _shares, slack = state
@@ -79,8 +87,8 @@ def _resistance(m: Oscillator, state: State, slopes: Slopes, y: float) -> float:
     if m.stretching == 0:
         return float(bending - m.geometric * m.compression * y)
     tension = max(_pull(m, state, slopes[3], y), -m.buckling)
-    left = _moment_left(tension / m.squash, m.knee, m.power)
-    left = min(1.0, left / _moment_left(m.compression / m.squash, m.knee, m.power))
+    left = moment_left(tension / m.squash, m.knee, m.power)
+    left = min(1.0, left / moment_left(m.compression / m.squash, m.knee, m.power))
     eccentric = m.share_start[1] + m.share_start[2]
     return float(left * (bending - eccentric) + eccentric + m.geometric * tension * y)
 
@@ -114,7 +122,7 @@ def _stage(m: Oscillator, state: State, direction: float) -> Stage:
     return (*slopes, delay), y + direction * room, mass
 
 
-@inlined
+@kernel
 def _moved(m: Oscillator, state: State, slopes: Slopes, y: float) -> State:
     at, shares, _slack = state
     move = y - at
@@ -168,8 +176,21 @@ def _step(
 ) -> tuple[float, float, float, float]:
     """Deflection and velocity after `h`, and the accelerations at its start and near its end."""
     y, slopes, lightness = state[0], stage[0], 1 / stage[2]
-    middle = load + slope * h / 2
     a1 = (load - _resistance(m, state, slopes, y)) * lightness
+    if m.stretching == 0:  # the stage is linear, so its motion has a closed form
+        stiffness = slopes[0] + slopes[1] + slopes[2] - m.geometric * m.compression
+        x, jerk = stiffness * lightness * h * h, slope * lightness * h
+        # The series of (1 − cos)/θ² and (θ − sin)/θ³ in x = θ², which also hold for x below zero.
+        c = 1 / 2 - x * (1 / 24 - x * (1 / 720 - x * (1 / 40320 - x / 3628800)))
+        s = 1 / 6 - x * (1 / 120 - x * (1 / 5040 - x * (1 / 362880 - x / 39916800)))
+        cos, sinc = 1 - x * c, 1 - x * s
+        return (
+            y + h * (v * sinc + h * (a1 * c + jerk * s)),
+            v * cos + h * (a1 * sinc + jerk * c),
+            a1,
+            a1 * cos + (jerk - stiffness * lightness * h * v) * sinc,
+        )
+    middle = load + slope * h / 2
     a2 = (middle - _resistance(m, state, slopes, y + h / 2 * v)) * lightness
     a3 = (middle - _resistance(m, state, slopes, y + h / 2 * (v + h / 2 * a1))) * lightness
     a4 = (load + slope * h - _resistance(m, state, slopes, y + h * (v + h / 2 * a2))) * lightness
@@ -203,21 +224,31 @@ def _until(
 
 
 @kernel
+def _record(found: Array, values: tuple[float, ...]) -> None:
+    """Much quicker to compile than an assignment to a slice."""
+    for row in range(len(values)):
+        found[row] = values[row]
+
+
+@kernel
 def _respond(
     m: Oscillator, force: float, duration: float, rise: float, found: Array, trace: Array
 ) -> int:
     """Fill `found` with the `ROWS`, and `trace` with times and deflections; count the latter."""
     rest, stands = _settle(m, _unloaded(m))
-    strength = m.share_limit.sum()
-    elastic = m.share_stiffness.sum() / (1 - m.share_relief.sum())
+    strength = m.share_limit[0] + m.share_limit[1] + m.share_limit[2]
+    elastic = elastic_stiffness(m)
     if m.overload >= 1 or not stands:
         excess = max(m.overload, abs(m.static) / strength if m.overload < 1 else 0.0)
-        found[:] = (np.inf, 0.0, np.inf, np.inf, 0.0, m.farthest * (1 + excess), 0.0, 0.0)
+        _record(found, (np.inf, 0.0, np.inf, np.inf, 0.0, m.farthest * (1 + excess), 0.0, 0.0))
         return 0
     direction = ahead = -1.0 if force < 0 else 1.0
-    stable = m.farthest
+    stable, tension = m.farthest, max(_pull(m, rest, 0.0, rest[0]), 0.0) if m.stretching else 0.0
     if m.stretching == 0 and m.compression > 0:
         stable = ahead * _push(m, rest, ahead, ahead)[0][0]
+    if abs(force) < _NEAR * strength:  # any motion would be lost in rounding
+        _record(found, (abs(rest[0]), 0.0, 0.0, rest[0], stable, abs(rest[0]), 0.0, tension))
+        return 0
     # Once the pulse falls no later swing goes as far. Only a member that leans the other way can
     # do worse on the rebound.
     leans_back = ahead * rest[0] < 0
@@ -225,14 +256,18 @@ def _respond(
     if trace.shape[1]:
         last, turns = duration, 3
     state, t, v, moving, count = rest, 0.0, 0.0, m.mass_held, 0
-    peak, peak_time, speed, tension, virgin = rest[0], 0.0, 0.0, 0.0, True
+    peak, peak_time, speed, virgin = rest[0], 0.0, 0.0, True
+    stiffest = elastic + m.geometric * abs(m.compression)
+    longest = (_RADIANS if trace.shape[1] else _LINEAR_RADIANS) * math.sqrt(
+        m.mass_plastic / stiffest
+    )
     for _ in range(MAX_STEPS):
         if count < trace.shape[1]:
             trace[0, count], trace[1, count] = t, state[0]
             count += 1
         slopes, end, mass = _stage(m, state, direction)
         # A change of shape changes the equivalent mass, but not the kinetic energy.
-        v, moving = v * math.sqrt(moving / mass), mass
+        v, moving = v if moving == mass else v * math.sqrt(moving / mass), mass
         stage = slopes, ahead * min(ahead * end, stable) if direction == ahead else end, mass
         load, slope, corner = 0.0, 0.0, np.inf
         if t < rise:
@@ -241,10 +276,10 @@ def _respond(
             slope, corner = -force / (duration - rise), duration
             load = slope * (t - duration)
         load += m.static
-        stiffest = elastic + m.geometric * abs(m.compression)
         if m.stretching > 0:
-            stiffest += m.geometric * (3 * m.squash + 2 * abs(state[2]))
-        h = min(_RADIANS * math.sqrt(m.mass_plastic / stiffest), corner - t)
+            membrane = m.geometric * (3 * m.squash + 2 * abs(state[2]))
+            longest = _RADIANS * math.sqrt(m.mass_plastic / (stiffest + membrane))
+        h = min(longest, corner - t)
         motion = v, load, slope, direction
         y, v_end, a, a_end = _step(m, state, stage, v, load, slope, h)
         turned = direction * v_end < 0 or (v_end == 0 and t >= duration)
@@ -268,7 +303,7 @@ def _respond(
             peak, peak_time = y, t
         if ahead * y >= stable or abs(y) >= m.farthest * (1 - _NEAR):
             overrun = abs(y) + mass * v * v / (2 * strength)
-            found[:] = (np.inf, t, np.inf, rest[0], abs(y), overrun, speed, tension)
+            _record(found, (np.inf, t, np.inf, rest[0], abs(y), overrun, speed, tension))
             return count
         if turned:
             turns -= t >= last and (direction == ahead or last == duration)
@@ -278,11 +313,12 @@ def _respond(
                 reach = stable if ahead * peak > 0 else m.farthest
                 left = after[0] - rest[0]
                 left = left if abs(left) > _NEAR * m.farthest else 0.0
-                found[:] = (abs(peak), peak_time, left, rest[0], reach, abs(peak), speed, tension)
+                _record(
+                    found, (abs(peak), peak_time, left, rest[0], reach, abs(peak), speed, tension)
+                )
                 if not stands:
                     found[0], found[2], found[5] = np.inf, np.inf, max(reach, abs(peak))
                 return count
-    found[:] = np.nan
     return count
 
 
@@ -297,7 +333,7 @@ def pulse_response(members: Oscillators, force: Array, duration: Array, rise: Ar
     found, no_trace = np.full((len(members), len(ROWS)), np.nan), np.empty((2, 0))
     for i in range(len(members)):
         m = members[i]
-        known = force[i] + duration[i] + m.share_stiffness.sum() + m.share_limit.sum() + m.static
+        known = force[i] + duration[i] + m.share_stiffness[0] + m.share_limit[0] + m.static
         if math.isfinite(known + m.mass_held) and rise[i] <= duration[i] * (1 + _NEAR):
             _respond(m, force[i], duration[i], min(rise[i], duration[i]), found[i], no_trace)
     return found.T

@@ -10,18 +10,18 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from betaline.arrays import Array
 from betaline.errors import AnalysisError, InputError, suggest
 from betaline.inputs.joint import Joint
 from betaline.methods.dpm import Dpm
 from betaline.methods.dpm_chain import DpmDetails
-from betaline.methods.grid import Grid
-from betaline.methods.interaction import twist
+from betaline.methods.interaction import twists
 from betaline.methods.method import Estimate, LimitState
 from betaline.methods.search import FARTHEST
 from betaline.methods.union import DEFAULT_METHOD, AnyMethod
 from betaline.models.union import AnyModel
 from betaline.results import Notice, Number, Result, Sensitivity, distinct
-from betaline.steps import Steps, run_parts, together
+from betaline.steps import PART_SECONDS, Steps, run_parts, together
 from betaline.studies.assessment import Reliability, assess_model, check_assessable, limit_state
 from betaline.studies.study import StudyResult, VariableStudy
 
@@ -239,31 +239,51 @@ class RankingStudy(VariableStudy):
     def _interactions(
         self, held: Mapping[str, float], grids: Mapping[str, Estimate]
     ) -> Steps[tuple[list[Interaction], int]]:
-        scores = {}
-        for name, grid in grids.items():
-            assert grid.design_point is not None
-            joint = self._slice(held, [name]).joint
-            at = dict(zip(joint.names, joint.correlated(grid.design_point[None])[0], strict=True))
-            scores[name] = at[name], at[self.load]
-        pairs, parts = list(combinations(grids, 2)), []
-        for first, second in pairs:
-            load = (scores[first][1] + scores[second][1]) / 2
-            reach = min(FARTHEST, max(8.0, 2 * abs(load)))
-            volume = Grid(self._slice(held, [first, second]), self.load, self.points, reach)
-            parts.append(
-                partial(twist, volume, np.array([scores[first][0], scores[second][0], load]))
-            )
-        found = yield from run_parts(parts, 0.3)
-        tests = sorted(zip((strength for strength, _ in found), pairs, strict=True))
+        names, pairs = [*grids, self.load], list(combinations(range(len(grids)), 2))
+        if not pairs:
+            return [], 0
+        # Each grid's design point, as the scores of its own variable and of the load.
+        own, load = np.array([self._scores(held, *each) for each in grids.items()]).T
+        centres = np.full((len(pairs), len(names)), np.nan)
+        for centre, pair in zip(centres, map(list, pairs), strict=True):
+            centre[pair], centre[-1] = own[pair], load[pair].mean()
+        reach = min(FARTHEST, max(8.0, 2 * np.abs(load).max()))
+        levels = np.linspace(-reach, reach, self.points)
+
+        def g(scores: Array) -> Array:
+            with np.errstate(all="ignore"):
+                values = {
+                    name: np.where(
+                        np.isnan(z),
+                        held[name],
+                        self.joint.marginals[name].from_normal(np.nan_to_num(z)),
+                    )
+                    for name, z in zip(names, scores.T, strict=True)
+                }
+            return self.model.evaluate(self.joint.scope_of(values, len(scores)), {"g"})["g"]
+
+        seconds = 4 * len(pairs) * (self.points + 10) * self.model.cost()
+        slabs = np.array_split(
+            range(len(pairs)), min(len(pairs), math.ceil(seconds / PART_SECONDS))
+        )
+        parts = [partial(twists, g, np.array(pairs)[slab], centres[slab], levels) for slab in slabs]
+        strengths, counts = zip(*(yield from run_parts(parts, 0.3)), strict=True)
+        tests = sorted(zip(np.concatenate(strengths), pairs, strict=True), key=lambda t: -t[0])
         interactions = [
             Interaction(
-                variables=list(pair),
+                variables=[names[first], names[second]],
                 strength=strength,
                 significant=bool(strength > self.interaction_threshold),
             )
-            for strength, pair in reversed(tests)
+            for strength, (first, second) in tests
         ]
-        return interactions, sum(effort.evaluations for _, effort in found)
+        return interactions, sum(counts)
+
+    def _scores(self, held: Mapping[str, float], name: str, grid: Estimate) -> list[float]:
+        assert grid.design_point is not None
+        joint = self._slice(held, [name]).joint
+        scores = joint.correlated(grid.design_point[None])[0]
+        return [scores[joint.names.index(each)] for each in (name, self.load)]
 
     def _shown(self, held: Mapping[str, float], names: list[str], found: Estimate) -> RankedGrid:
         joint, point = self._slice(held, names).joint, found.design_point

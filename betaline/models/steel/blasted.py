@@ -69,6 +69,8 @@ class BlastLoaded(Pulsed, Model):
 
     def hot(self, scope: Scope, strength: Input, modulus: Input) -> tuple[Array, Array]:
         """The yield stress and Young's modulus at the steel's temperature."""
+        if self.steel_temperature.source == steel.AMBIENT:
+            return scope(strength), scope(modulus)
         temperature = scope(self.steel_temperature)
         return scope(strength) * steel.k_y(temperature), scope(modulus) * steel.k_E(temperature)
 

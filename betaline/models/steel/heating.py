@@ -1,6 +1,6 @@
 """A fire, a surface and perhaps insulation, and the steel temperatures that come of them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -25,8 +25,8 @@ AnyFire = Annotated[
 ]
 Exposure = Literal["four_sides", "three_sides"]
 
-# The temperatures held at once, so that a block of histories stays in the processor's cache.
-_BLOCK = 100_000
+# The most temperatures and members held at once, so that they stay in the processor's caches.
+_BLOCK, _WIDEST = 100_000, 512
 
 
 class Insulation(Schema):
@@ -77,21 +77,26 @@ class Heating:
 
     def at(self, until: Array) -> tuple[Array, Array]:
         """The steel's temperature at each point's own time, and the highest that it has been."""
-        until = np.where(until <= self.fire.known_until(), until, np.nan)
-        end = np.nanmax(until, initial=0)
-        steel, highest = self._read(heating.read_history, end, until)
+        known = until <= self.fire.known_until()
+        until = np.where(known, until, 0.0)
+        blocks = self._blocks(float(until.max()), histories=False)
+        steel, highest = np.concatenate([heated.at(until[some]) for some, heated in blocks], axis=1)
+        steel = np.where(known, steel, np.nan)
         return steel, np.where(np.isnan(steel), np.nan, highest)
 
     def first_reaching(self, temperature: Array, end: float) -> Array:
         """When the steel first reaches a temperature; infinite if that is not by `end`."""
         end = min(end, self.fire.known_until())
-        found = self._read(heating.first_reaching, end, temperature)
+        found = np.empty(self.scope.size)
+        for some, heated in self._blocks(end):
+            found[some] = heating.first_reaching(heated.times, heated.history(), temperature[some])
         return np.where(found > end, np.inf, found)
 
     def highest(self, times: Array) -> Array:
         """The highest temperature reached by each of `times` (rows) at each point (columns)."""
         table = np.empty((len(times), self.scope.size))
-        for points, steps, history in self._histories(float(times.max())):
+        for points, heated in self._blocks(float(times.max())):
+            steps, history = heated.times, heated.history()
             row = np.searchsorted(steps, times, side="right") - 1
             share = ((times - steps[row]) / (steps[row + 1] - steps[row]))[:, None]
             now = history[row] + share * (history[row + 1] - history[row])
@@ -101,43 +106,40 @@ class Heating:
 
     def history(self, end: float) -> tuple[Array, Array]:
         """The times of the steps up to `end`, and the steel's temperature at the first point."""
-        _, steps, history = next(self._histories(end))
-        times = np.append(steps[steps < end], end)
-        return times, np.interp(times, steps, history[:, 0])
+        _, heated = next(self._blocks(end))
+        times = np.append(heated.times[heated.times < end], end)
+        return times, np.interp(times, heated.times, heated.history()[:, 0])
 
-    def _read(
-        self, reader: Callable[[Array, Array, Array], Array], end: float, each: Array
-    ) -> Array:
-        blocks = self._histories(end)
-        return np.concatenate([reader(t, history, each[some]) for some, t, history in blocks], -1)
-
-    def _histories(self, end: float) -> Iterator[tuple[slice, Array, Array]]:
-        """Blocks of points with their histories. Points that all heat alike share one column."""
+    def _blocks(self, end: float, histories: bool = True) -> Iterator[tuple[slice, heating.Heated]]:
+        """The points in blocks. Points that all heat alike are one member."""
         scope, corners = self.scope, self.fire.corners()
         times = heating.time_steps(end)
         times = np.union1d(times, corners[corners < times[-1]])
-        convection = scope(self.convection or Input(self.fire.CONVECTION))
-        surface = [scope(self.emissivity), convection]
+        face = scope(self.emissivity), scope(self.convection or Input(self.fire.CONVECTION))
         flux = self.fire.flux(scope)
-        steady = None if flux is None else adiabatic_surface_temperature(flux, *surface)
+        steady = None if flux is None else adiabatic_surface_temperature(flux, *face)
         if cover := self.insulation:
+            layer = scope(cover.thickness), scope(cover.conductivity)
             stored = scope(cover.density) * scope(cover.specific_heat)
-            surface = [scope(cover.thickness), scope(cover.conductivity), stored]
-        step = heating.insulated_history if self.insulation else heating.bare_history
-        inputs = [self.section_factor, *surface, scope(self.specific_heat or Input(0))]
+            surface = heating.insulated(self.section_factor, *layer, stored)
+        else:
+            surface = heating.bare(self.section_factor, *face)
+        heat = scope(self.specific_heat or Input(0))
         of_fire = [scope(node) for _, node in walk(self.fire) if isinstance(node, Input)]
         one_fire = _alike(of_fire if steady is None else [steady])
-        if one_fire:
-            gas = self._gas(times, steady, slice(0, 1))
-        if one_fire and _alike(inputs):
-            yield slice(None), times, step(times, gas, *(x[:1] for x in inputs))
+        gas = self._gas(times, steady, slice(0, 1))
+        if one_fire and _alike([*surface, heat]):
+            one = surface[:, :1].copy()
+            yield slice(None), heating.Heated(times, gas, one, bool(cover), heat[:1])
             return
-        size = max(16, _BLOCK // len(times))
+        size = _WIDEST
+        if histories or not one_fire:
+            size = min(size, 16 * max(1, _BLOCK // len(times) // 16))
         for start in range(0, scope.size, size):
             points = slice(start, min(start + size, scope.size))
-            if not one_fire:
-                gas = self._gas(times, steady, points)
-            yield points, times, step(times, gas, *(x[points] for x in inputs))
+            gas = gas if one_fire else self._gas(times, steady, points)
+            some = surface[:, points].copy()
+            yield points, heating.Heated(times, gas, some, bool(cover), heat[points])
 
     def _gas(self, times: Array, steady: Array | None, points: slice) -> Array:
         if steady is not None:

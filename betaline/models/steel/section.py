@@ -1,7 +1,7 @@
 """A cross-section: by catalogue name, by its plates, or by its bare properties."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -73,13 +73,11 @@ class CatalogueSection(CrossSection):
     def properties(self, scope: Scope) -> Properties:
         nominal, factor = catalogue.find(self.name), scope(self.thickness_factor)
         assert nominal is not None
-        kept = ("perimeter", "box_perimeter", "depth", "width", "radius")
-        powers = dict.fromkeys(kept, 0) | {"torsion_constant": 3 if nominal.form == "I" else 1}
-        scaled = {
-            field.name: getattr(nominal, field.name) * factor ** powers.get(field.name, 1)
-            for field in fields(nominal)[1:]
-        }
-        return replace(nominal, **scaled)
+        same, sizes = scope.spread(1.0), vars(nominal)
+        factors = dict.fromkeys(("perimeter", "box_perimeter", "depth", "width", "radius"), same)
+        factors["torsion_constant"] = factor * factor * factor if nominal.form == "I" else factor
+        scaled = {n: x[0] * factors.get(n, factor) for n, x in sizes.items() if n != "form"}
+        return Properties(form=nominal.form, **scaled)
 
 
 class ISection(CrossSection):
