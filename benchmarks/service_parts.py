@@ -2,14 +2,17 @@
 
 A sweep with thousands of tiny parts runs on one worker process that is made to take a message for
 every part, as it does for parts of the usual half second. The cost of a part is the time beyond
-that of the same sweep in-process, over the number of parts. Redis's share is the time that its
-event loop was busy (`eventloop_duration_sum`), which includes waiting for the disk. With many
-workers it shares one fsync among several writes, so the count of workers errs low.
+that of the same sweep in-process, over the number of parts.
+
+Redis shares one fsync among all who write at once, so one worker says little of its capacity. For
+that, 32 threads send it all the commands of a part, with a real message, and compute nothing. The
+rate is a lower bound, as the threads share one interpreter. The count of workers uses half of it.
 """
 
 import json
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -22,8 +25,13 @@ from service.embedded import embedded_redis
 from tests.requests import FORM, SWEEP
 from tests.running import free_port, until
 from workers.connection import connect
+from workers.layout import QUEUE
 from workers.presence import Presence
+from workers.queue import celery_app, enqueue
+from workers.record import Record, now
+from workers.settings import Settings
 from workers.store import JobStore
+from workers.turns import Turn, Turns
 
 REQUEST = SWEEP | {"values": [i / 10 for i in range(500)]}
 ONE_PART_A_TURN = (
@@ -37,6 +45,30 @@ def answers(caller):
         return caller.analyse(FORM)
     except ConnectionRefusedError:
         return None
+
+
+def parts_a_second(threads=32, stage=range(200)):
+    with tempfile.TemporaryDirectory() as folder, embedded_redis(Path(folder)) as (url, _):
+        redis = connect(url)
+        enqueue(celery_app(Settings(redis_url=url)), "job", "0")
+        store, message = JobStore(redis), redis.rpop(QUEUE)
+
+        def work(job_id):
+            turns = Turns(redis, 60)
+            ticket = store.create(Record(job_id, "k", "null", "{}", "{}", "{}", now())).ticket
+            for index in stage:
+                turn = Turn(job_id, str(index))
+                redis.lpush(QUEUE, message)
+                redis.brpop(QUEUE, 1)
+                turns.begin(turn, ticket)
+                part, ticket = turns.claim(turn, stage)
+                turns.keep(turn, {part: "0" * 500}, stage, (0, 1))
+                turns.leave(turn, stage)
+
+        with ThreadPoolExecutor(threads) as pool:
+            seconds, _ = timed(lambda: list(pool.map(work, map(str, range(threads)))), 1, wall=True)
+        require(store.counts()["parts"] == threads * len(stage), "not every part was stored")
+    return threads * len(stage) / seconds
 
 
 def main():
@@ -53,20 +85,15 @@ def main():
         until(Presence(redis, 20).workers)
         until(lambda: answers(Caller(port)))
 
-        def counters():
-            busy = redis.info("stats")["eventloop_duration_sum"] / 1e6
-            return JobStore(redis).counts().get("parts", 0), busy
-
-        before = counters()
         there, answer = timed(lambda: Caller(port).analyse(REQUEST), 1, wall=True)
-        parts, busy = (end - start for start, end in zip(before, counters(), strict=True))
+        parts = JobStore(redis).counts()["parts"]
     require(answer == json.loads(result.model_dump_json()), "the sweep")
-    each, in_redis = (there - here) / parts, busy / parts
+    rate = parts_a_second()
     report(
-        f"The cost of a part in Redis and Celery, over {parts} parts",
+        "The cost of a part in Redis and Celery",
         f"a part of {PART_SECONDS} s",
-        f"{1e3 * each:.1f} ms, {1e3 * in_redis:.2f} ms of it in Redis: one Redis, half busy, "
-        f"feeds {0.5 * PART_SECONDS / in_redis:.0f} worker processes",
+        f"{1e3 * (there - here) / parts:.1f} ms; Redis stores {rate:.0f} parts a second, "
+        f"so it feeds {0.5 * PART_SECONDS * rate:.0f} worker processes",
         "none set", True, "identical",
     )  # fmt: skip
 
