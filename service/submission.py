@@ -2,8 +2,10 @@
 
 import json
 from dataclasses import replace
+from typing import Any
 
 from betaline.analysis import parse_request
+from betaline.errors import InputError
 from betaline.jobs import Provenance
 from betaline.parsing import read_json
 from service.backend import Backend
@@ -13,9 +15,22 @@ from workers.queue import enqueue
 from workers.record import Record, now
 from workers.store import CrowdedError
 
+MAX_CONTAINERS = 300_000
+
+
+def _decoded(body: bytes) -> Any:
+    # Python's JSON reader holds the interpreter, and with it the event loop, until it is done.
+    # Numbers are quick; millions of tiny objects would take seconds.
+    if body.count(b"{") + body.count(b"[") > MAX_CONTAINERS:
+        raise InputError(
+            f"The JSON is past the limit of {MAX_CONTAINERS} objects and lists. "
+            "Upload long tables to /v1/datasets."
+        )
+    return read_json(body)
+
 
 def validated(backend: Backend, body: bytes, job_id: str) -> Record:
-    data = read_json(body)
+    data = _decoded(body)
     study = parse_request(data, backend.sources)
     return Record(
         id=job_id,
@@ -53,7 +68,7 @@ def accept(backend: Backend, body: bytes, job_id: str, key: str) -> Record:
 
 
 def _repeated(earlier: Record, body: bytes) -> Record:
-    if json.loads(earlier.request) != read_json(body):
+    if json.loads(earlier.request) != _decoded(body):
         detail = "This Idempotency-Key came with another request before."
         raise Refusal("idempotency_key_reused", 422, detail)
     return earlier

@@ -22,6 +22,7 @@ def with_g(g):
     ("body", "said"),
     [
         ("[" * 100_000, "nesting limit"),
+        ("[" + "{}," * 300_000 + "0]", "300000 objects"),
         (with_g("R - S" + " + 1" * 10_000), "20000"),
         (with_g("(" * 5000 + "R" + ")" * 5000), "64"),
         (FORM | {"variables": {f"x{i}": 1 for i in range(1001)}}, "1000"),
@@ -29,7 +30,7 @@ def with_g(g):
         (FORM | {"method": {"type": "monte_carlo", "samples": 10**12}}, "100000000000"),
         (with_g("R - S * 9**9**9"), "/model/g"),
     ],
-    ids=["nesting", "length", "depth", "variables", "grid", "evaluations", "power"],
+    ids=["nesting", "objects", "length", "depth", "variables", "grid", "evaluations", "power"],
 )
 def test_a_request_past_a_limit_of_the_engine_is_refused_before_it_is_queued(service, body, said):
     reply = service.post(PATH, content=body if isinstance(body, str) else json.dumps(body))
