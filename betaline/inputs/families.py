@@ -130,13 +130,28 @@ def beta(a: float, b: float, lower: float, upper: float) -> Marginal:
 
 def discrete(values: Array, probabilities: Array) -> Marginal:
     """`values` rise, and `probabilities` are positive and sum to one."""
+    rising = _steps(values, probabilities)
+    outside = np.minimum(np.cumsum(probabilities), np.cumsum(probabilities[::-1])[::-1])
+    mode = int(np.argmax(probabilities))
+    if (probabilities > 0.02 * outside).all() or probabilities.min() > 0.02 * probabilities[mode]:
+        return rising
+    # A rare value between two common ones is a sliver of normal space, which no search would
+    # meet. Laid out with the rarest outermost on each side, every value has a tail to itself.
+    left, right = np.argsort(probabilities[:mode]), mode + np.argsort(-probabilities[mode:])
+    order = np.concatenate([left, right])
+    return replace(rising, searchable=_steps(values[order], probabilities[order]))
+
+
+def _steps(values: Array, probabilities: Array) -> Marginal:
+    """The values side by side along the normal axis, in the order given."""
     above = np.cumsum(probabilities[::-1])[::-1]
     edges = normal_from_tails(np.cumsum(probabilities)[:-1], above[1:])
-    bounds = np.concatenate([[-np.inf], edges, [np.inf]])
+    order = np.argsort(values)
+    bounds = np.concatenate([[-np.inf], np.append(edges, np.inf)[order]])
     mean = float(probabilities @ values)
     return Marginal(
         lambda z: values[np.searchsorted(edges, z)],
-        lambda x: bounds[np.searchsorted(values, x, side="right")],
+        lambda x: bounds[np.searchsorted(values[order], x, side="right")],
         mean,
         math.sqrt(probabilities @ (values - mean) ** 2),
         discrete=True,

@@ -37,8 +37,9 @@ class Joint:
         marginals = {n: v.marginal for n, v in variables.items() if isinstance(v, Distribution)}
         with located("/correlation"):
             nataf = normal_correlations(marginals, correlation)
+        tied = {name for pair, value in nataf.items() if value for name in pair}
         return cls(
-            marginals,
+            {n: m if n in tied else m.searchable or m for n, m in marginals.items()},
             {name: mean_of(v) for name, v in variables.items() if name not in marginals},
             {name: unit_of(variable) for name, variable in variables.items()},
             {name: getattr(variable, "unit", None) or "" for name, variable in variables.items()},

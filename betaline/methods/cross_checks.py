@@ -79,7 +79,7 @@ class Opinion(Result):
 
 
 def first_order(g: Function, found: Survey, with_sorm: bool) -> list[Opinion]:
-    """FORM's answer, from a corner if that is the nearest point, and SORM's where it has one."""
+    """FORM's answer, from a jump if that is the nearest point, and SORM's where it has one."""
     if found.design_point is None:
         if found.closest is None:
             return []
@@ -87,7 +87,8 @@ def first_order(g: Function, found: Survey, with_sorm: bool) -> list[Opinion]:
         return [Opinion.of("form", normal_cdf(-beta))]
     point = found.points[0]
     opinions = [Opinion.of("form", normal_cdf(-point.beta))]
-    if with_sorm and point.beta > 0 and np.isfinite(bends := curvatures(g, point)).all():
+    smooth = point.beta > 0 and not point.corner
+    if with_sorm and smooth and np.isfinite(bends := curvatures(g, point)).all():
         opinions.append(Opinion.of("sorm", paraboloid(point.beta, bends)))
     return opinions
 

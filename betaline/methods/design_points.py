@@ -9,9 +9,10 @@ from betaline.arrays import Array
 from betaline.codec import storable
 from betaline.errors import AnalysisError
 from betaline.inputs.joint import Joint
+from betaline.methods.kinks import on_corner
 from betaline.methods.method import Function
 from betaline.methods.roots import refine
-from betaline.methods.search import FARTHEST, Point, search
+from betaline.methods.search import FARTHEST, STEP, Point, search
 from betaline.streams import Stream
 
 DEFAULT_STARTS = 12
@@ -109,10 +110,15 @@ def survey(
     if stray is not None and all(abs(p.beta) > np.linalg.norm(stray) + 0.01 for p in points):
         # The searches stopped on a saddle or a farther point: go on from the nearer one.
         found = search(g, stray, iterations)
+        if found.trouble:
+            found = on_corner(g, stray, side, stream.child(0)) or found
         if not found.trouble and 0 <= side * found.beta <= np.linalg.norm(stray) + 0.01:
             points, stray = [found, *points], None
     else:
         stray = None
+    crossed = [point for point in points if _is_crossed(g, point)]
+    if len(crossed) < len(points):
+        points, trouble = crossed, "g touches zero without changing sign"
     points.sort(key=lambda point: round(abs(point.beta), 6))
     distances = np.linalg.norm(corners, axis=1)
     reach = min([*(abs(p.beta) for p in points), *distances], default=0.0) + _IRRELEVANT
@@ -126,6 +132,11 @@ def _unexplained(u: Array, points: list[Point], side: int) -> Array:
         if side * point.beta > 0:
             u = u[-side * (u @ point.alpha) < 0.93 * abs(point.beta)]
     return u
+
+
+def _is_crossed(g: Function, point: Point) -> bool:
+    safe, failed = g(point.u + np.outer([STEP, -STEP], 2 * point.alpha))
+    return not (safe <= 0 or failed > 0)
 
 
 def _on_surface(g: Function, u: Array) -> bool:

@@ -120,6 +120,13 @@ class Form(Searching):
             derivatives=derivatives(point, joint),
             partial_factors=partial_factors(described[0], self.characteristic),
         )
+        warnings = several_points(found.points, "pf counts the nearest only; `auto` counts all")
+        if point.corner:
+            message = (
+                "The design point lies on a corner of the limit state, which no plane fits, so "
+                "Φ(−β) may be far from pf. Use the method `auto`."
+            )
+            warnings.append(Notice(code="curvature", message=message))
         return Estimate(
             pf=float(normal_cdf(-point.beta)),
             beta=point.beta,
@@ -127,7 +134,7 @@ class Form(Searching):
             sensitivities=described[0].sensitivities,
             details=details,
             design_point=point.u,
-            warnings=several_points(found.points, "pf counts the nearest only; `auto` counts all"),
+            warnings=warnings,
         )
 
 

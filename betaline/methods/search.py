@@ -31,6 +31,7 @@ class Point:
     gradient: Array
     iterations: int
     trouble: str = ""
+    corner: bool = False  # g has no gradient here, and `gradient` only points along u
 
     @property
     def alpha(self) -> Array:
@@ -81,7 +82,7 @@ def search(g: Function, start: Array, max_iterations: int = 100, tolerance: floa
             pulled, turned = inverse @ u, inverse @ normal
             multiplier = (gap - normal @ pulled) / (normal @ turned)
             full = -pulled - multiplier * turned
-            reach = min(1.0, _LONGEST_STEP / math.sqrt(full @ full))
+            reach = _LONGEST_STEP / max(_LONGEST_STEP, math.sqrt(full @ full))
             penalty = (2 * abs(multiplier) + 0.5) / slope
             merit = 0.5 * (u @ u) + penalty * abs(value)
             move = reach * full

@@ -59,6 +59,12 @@ class Sorm(Searching):
     def estimate(self, limit: LimitState, stream: Stream) -> Steps[Estimate]:
         found, effort = yield from run_part(partial(self.survey, limit, stream))
         point = found.nearest(limit.joint)
+        if point.corner:
+            raise AnalysisError(
+                "no_curvature",
+                f"The design point, at β = {point.beta:.3f}, lies on a corner of the limit state, "
+                "which has no curvature. Use the method `auto`.",
+            )
         bends, more = yield from run_part(partial(_counted_curvatures, limit, point), 0.9)
         if not np.isfinite(bends).all():
             raise AnalysisError("undefined_region", "g is undefined right beside the design point.")
@@ -67,13 +73,13 @@ class Sorm(Searching):
         beta, outward = abs(point.beta), side * bends
         tail, formulas = paraboloid(beta, outward), closed_forms(beta, outward)
         warnings = several_points(found.points, "pf counts the nearest only; `auto` counts all")
-        if (1 + beta * outward < 0.3).any() or not all(
-            abs(p - tail) < 0.25 * tail for p in formulas
-        ):
+        plane = float(normal_cdf(-beta))
+        agree = all(abs(p - tail) < 0.25 * tail for p in formulas) and plane / 3 < tail < 3 * plane
+        if tail and bends.size and ((1 + beta * outward < 0.3).any() or not agree):
             message = (
                 f"The limit state is strongly curved ({outward[np.argmax(np.abs(outward))]:.3g}, "
                 f"against a limit of −1/β = {-1 / max(beta, 1e-9):.3g}), so the second-order "
-                "formulas fail or disagree. pf is that of the fitted paraboloid. Check by `auto`."
+                "formulas are not to be trusted. pf is the fitted paraboloid's. Check by `auto`."
             )
             warnings.append(Notice(code="curvature", message=message))
         pf, breitung, hohenbichler, tvedt = (p if side > 0 else 1 - p for p in (tail, *formulas))
@@ -87,9 +93,14 @@ class Sorm(Searching):
             design_points=described,
         )
         return Estimate(
-            pf, side * beta_of(tail), effort + more, described[0].sensitivities, details,
-            design_point=point.u, warnings=warnings,
-        )  # fmt: skip
+            pf=pf,
+            beta=side * (beta_of(tail) if tail else beta),
+            effort=effort + more,
+            sensitivities=described[0].sensitivities,
+            details=details,
+            design_point=point.u,
+            warnings=warnings,
+        )
 
 
 def _counted_curvatures(limit: LimitState, point: Point) -> tuple[Array, Effort]:

@@ -86,6 +86,9 @@ def assess(limit: LimitState, method: Method, stream: Stream) -> Steps[Estimate]
     seen = estimate.effort.undefined
     notices = yield from run_part(partial(check_defined, limit, scale, seen, stream.child(1)))
     notices += _beyond_tables(estimate, limit.joint)
+    if not estimate.pf and np.isfinite(estimate.beta):
+        message = f"At β = {estimate.beta:.3g}, pf is too small for a number to hold."
+        notices.append(Notice(code="no_failures", message=message))
     return replace(estimate, warnings=estimate.warnings + notices)
 
 

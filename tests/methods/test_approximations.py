@@ -47,6 +47,21 @@ def test_form_finds_the_nearest_point(g, variables, beta):
     assert solve(g, "form", **variables).beta == pytest.approx(beta, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("g", "beta"),
+    [("max(2 - a, 2 - b)", 8**0.5), ("3 - a + abs(b)", 3), ("min(a - 1, 10*(b - 2))", -(5**0.5))],
+)
+def test_a_design_point_on_a_corner_is_found_and_declared(g, beta):
+    result = solve(g, "form", a=STANDARD, b=STANDARD)
+    assert result.beta == pytest.approx(beta, abs=1e-3)
+    assert codes(result) == {"curvature"}
+
+
+def test_a_rippled_limit_state_gives_a_point_within_the_ripples():
+    result = solve("3 - a + 0.05*sin(30*b) + 0.02*sin(50*a)", "form", a=STANDARD, b=STANDARD)
+    assert 2.93 <= result.beta <= 3.07
+
+
 def test_an_unused_variable_changes_nothing():
     result = solve("R - S", "form", R=normal(400, 30), S=normal(300, 40), gust=gumbel(22, 5))
     assert result.beta == pytest.approx(2)
@@ -60,9 +75,7 @@ def test_every_design_point_is_reported():
     assert codes(result) == {"several_design_points"}
 
 
-@pytest.mark.parametrize(
-    "g", ["u + 1", "where(x > 3, -1, 1 + 0*u)", "max(2 - x, 3 - 5*u^9*x)*0 + 1"]
-)
+@pytest.mark.parametrize("g", ["u + 1", "where(x > 3, -1, 1 + 0*u)", "(x - 2)^2"])
 def test_no_design_point_is_an_error_and_not_a_beta(g):
     with pytest.raises(AnalysisError, match="no design point"):
         solve(g, "form", u={"distribution": "uniform", "lower": 0, "upper": 1}, x=STANDARD)
@@ -101,7 +114,13 @@ def test_sorm_is_exact_on_a_parabola(beta, bend):
     )[0]
     assert result.pf == pytest.approx(exact, rel=1e-4)
     assert result.details.curvatures == pytest.approx([bend], rel=1e-3)
-    assert ("curvature" in codes(result)) == (bend == -0.33)
+    assert ("curvature" in codes(result)) == (bend in (-0.33, 80))
+
+
+@pytest.mark.parametrize("method", ["form", "sorm"])
+def test_a_beta_past_the_range_of_numbers_has_a_null_pf_and_says_why(method):
+    result = solve("40 - a", method, a=STANDARD)
+    assert (result.pf, result.beta, codes(result)) == (None, pytest.approx(40), {"no_failures"})
 
 
 def test_sorms_three_formulas_on_a_rotated_paraboloid():

@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 from scipy import stats
 
 import betaline
 from benchmarks.problems import EXACT, PUBLIC
+from betaline.methods import auto, importance_sampling
 from tests.expressions import alphas, codes, normal, solve
 
 PROBLEMS = PUBLIC | EXACT
@@ -43,6 +45,12 @@ def test_a_certain_outcome_is_a_warning_and_no_beta(g, pf, code):
     assert (result.pf, result.beta, codes(result)) == (pf, None, {code})
 
 
+def test_a_rare_value_between_two_common_ones_is_found():
+    case = {"distribution": "discrete", "values": [0, 1, 2], "probabilities": [0.5, 1e-4, 0.4999]}
+    result = solve("where(case == 1, -1, 4 - b)", case=case, b=STANDARD)
+    assert result.pf == pytest.approx(1e-4 + stats.norm.sf(4), rel=0.04)
+
+
 def test_a_small_budget_is_kept_and_declared():
     method = {"type": "auto", "max_evaluations": 2000}
     result = solve("4 - (a + b)/sqrt(2)", method, a=STANDARD, b=STANDARD)
@@ -52,10 +60,6 @@ def test_a_small_budget_is_kept_and_declared():
 
 
 def test_a_missed_region_is_caught_by_the_cross_check(monkeypatch):
-    import numpy as np
-
-    from betaline.methods import auto, importance_sampling
-
     one_side = importance_sampling.about_centres(np.array([[3.0]]))
     monkeypatch.setattr(auto, "starting_mixture", lambda *_: one_side)
     result = solve("min(3 - x, x + 2.5)", x=STANDARD)
