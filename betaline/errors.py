@@ -5,6 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+# A request is refused with this many of its faults at most.
+MOST_FAULTS = 50
+
 
 @dataclass(frozen=True)
 class Fault:

@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from betaline.errors import Fault, InputError, pointer_to, suggest
+from betaline.errors import MOST_FAULTS, Fault, InputError, pointer_to, suggest
 from betaline.schema import fold
 
 T = TypeVar("T")
 MAX_NESTING = 32
-_MOST_FAULTS = 50
 _TAGS = ("kind", "type", "distribution", "shape")
 
 
@@ -70,9 +69,9 @@ def validate(adapter: TypeAdapter[T], data: Any, context: object = None) -> T:
     try:
         return adapter.validate_python(data, context=context)
     except ValidationError as error:
-        found = error.errors(include_url=False)[: 4 * _MOST_FAULTS]
+        found = error.errors(include_url=False)[: 4 * MOST_FAULTS]
         faults = list(dict.fromkeys(fault for item in found for fault in _faults(item, data)))
-        raise InputError(errors=faults[:_MOST_FAULTS]) from None
+        raise InputError(errors=faults[:MOST_FAULTS]) from None
 
 
 def _faults(error: ErrorDetails, data: Any) -> Iterator[Fault]:

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from betaline.errors import Fault, InputError, pointer_to, suggest
+from betaline.errors import MOST_FAULTS, Fault, InputError, pointer_to, suggest
 
 
 def fold(word: str) -> str:
@@ -35,6 +35,8 @@ class Schema(BaseModel):
         respelt, faults = {}, []
         for key, value in data.items():
             name, words, takes_bool = fields.get(fold(str(key)), (None, {}, False))
+            if len(faults) == MOST_FAULTS:
+                break
             if name is None:
                 hint = suggest(str(key), (field[0] for field in fields.values()))
                 faults.append(Fault(pointer_to(key), f"There is no field {key!r} here. {hint}"))

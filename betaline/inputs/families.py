@@ -130,32 +130,32 @@ def beta(a: float, b: float, lower: float, upper: float) -> Marginal:
 
 def discrete(values: Array, probabilities: Array) -> Marginal:
     """`values` rise, and `probabilities` are positive and sum to one."""
-    rising = _steps(values, probabilities)
+    edges, mean = _edges(probabilities), float(probabilities @ values)
+    bounds = np.concatenate([[-np.inf], edges, [np.inf]])
+    rising = Marginal(
+        lambda z: values[np.searchsorted(edges, z)],
+        lambda x: bounds[np.searchsorted(values, x, side="right")],
+        mean,
+        math.sqrt(probabilities @ (values - mean) ** 2),
+        discrete=True,
+    )
     outside = np.minimum(np.cumsum(probabilities), np.cumsum(probabilities[::-1])[::-1])
     mode = int(np.argmax(probabilities))
-    if (probabilities > 0.02 * outside).all() or probabilities.min() > 0.02 * probabilities[mode]:
+    if (probabilities > 0.02 * np.minimum(outside, probabilities[mode])).all():
         return rising
     # A rare value between two common ones is a sliver of normal space, which no search would
     # meet. Laid out with the rarest outermost on each side, every value has a tail to itself.
     left, right = np.argsort(probabilities[:mode]), mode + np.argsort(-probabilities[mode:])
     order = np.concatenate([left, right])
-    return replace(rising, searchable=_steps(values[order], probabilities[order]))
+    moved = _edges(probabilities[order])
+    searchable = replace(rising, from_normal=lambda z: values[order[np.searchsorted(moved, z)]])
+    return replace(rising, searchable=searchable)
 
 
-def _steps(values: Array, probabilities: Array) -> Marginal:
-    """The values side by side along the normal axis, in the order given."""
+def _edges(probabilities: Array) -> Array:
+    """The normal scores between values that lie side by side with these probabilities."""
     above = np.cumsum(probabilities[::-1])[::-1]
-    edges = normal_from_tails(np.cumsum(probabilities)[:-1], above[1:])
-    order = np.argsort(values)
-    bounds = np.concatenate([[-np.inf], np.append(edges, np.inf)[order]])
-    mean = float(probabilities @ values)
-    return Marginal(
-        lambda z: values[np.searchsorted(edges, z)],
-        lambda x: bounds[np.searchsorted(values[order], x, side="right")],
-        mean,
-        math.sqrt(probabilities @ (values - mean) ** 2),
-        discrete=True,
-    )
+    return normal_from_tails(np.cumsum(probabilities)[:-1], above[1:])
 
 
 def exceedance(values: Array, probabilities: Array) -> Marginal:

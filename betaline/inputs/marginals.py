@@ -25,8 +25,8 @@ class Marginal:
     std: float
     cost: float = 3e-8  # rough seconds that `from_normal` takes for a value
     discrete: bool = False
-    # The same distribution by a map that need not rise, in which rare values are easier to find.
-    # Only an uncorrelated variable may use it.
+    # The same distribution with a `from_normal` that need not rise, in which rare values are easier
+    # to find. `to_normal` stays the distribution function. Only an uncorrelated variable has it.
     searchable: "Marginal | None" = None
     known_to: float = np.inf  # past this value the distribution is extrapolated
     # The same family with another mean and std, where that is more than a shift and a stretch.

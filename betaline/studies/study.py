@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from betaline.errors import Fault, InputError, located
+from betaline.errors import MOST_FAULTS, Fault, InputError, located
 from betaline.inputs.checks import check_input
 from betaline.inputs.fields import Input
 from betaline.inputs.joint import Joint
@@ -74,7 +74,7 @@ class Study(Schema):
             except InputError as error:
                 faults += error.errors
         if faults:
-            raise InputError(errors=faults[:50])
+            raise InputError(errors=faults[:MOST_FAULTS])
         for pointer, node in nodes:
             with located(pointer):
                 if isinstance(node, Scoped):
