@@ -32,7 +32,7 @@ class Schema(BaseModel):
         if not isinstance(data, Mapping):
             return data
         fields = _spellings(cls)
-        respelt, faults = {}, []
+        respelt, faults = {}, list[Fault]()
         for key, value in data.items():
             name, words, takes_bool = fields.get(fold(str(key)), (None, {}, False))
             if len(faults) == MOST_FAULTS:
