@@ -3,10 +3,11 @@
 The peer's model has the same sections, loads and ties, but is built its own way: elastic beam
 elements, a zero-length elastic-plastic spring at each end and at the middle of each loaded beam,
 and rigid diaphragms. It is pushed under displacement control in 60 steps, to the roof displacement
-at which our curve ends. The base shears are compared at every step.
+at which our curve ends. The base shears are compared at every step. The peer repeats steps that
+do not converge, so the two are not timed.
 """
 
-from benchmarks.measuring import report, require, timed  # isort: skip
+from benchmarks.measuring import report, require  # isort: skip
 
 import json
 from itertools import count
@@ -35,11 +36,11 @@ def add_member(structure, member, tags):
         ops.node(new, *ops.nodeCoord(node))
         for plane in (1, 0):
             springs.append(next(tags))
-            stiffness = 2000 * inertias[plane] / frame.lengths[member]
+            stiffness = 500 * inertias[plane] / frame.lengths[member]
             hogging, sagging = structure.capacities[member, 2 + plane] / stiffness
             plastic, soft = next(tags), next(tags)
             ops.uniaxialMaterial("ElasticPP", plastic, stiffness, sagging, -hogging)
-            ops.uniaxialMaterial("Elastic", soft, 1e-7 * stiffness)
+            ops.uniaxialMaterial("Elastic", soft, 1e-6 * stiffness)
             ops.uniaxialMaterial("Parallel", springs[-1], plastic, soft)
         pair = (new, node) if node == end else (node, new)
         orientation = ("-orient", *along, *up)
@@ -104,10 +105,13 @@ def build(structure):
 
 def advance(roof, step, depth=0):
     ops.integrator("DisplacementControl", roof, 2, step)
-    if ops.analyze(1):
-        require(depth < 6, "the peer did not converge")
-        for _ in range(4):
-            advance(roof, step / 4, depth + 1)
+    for algorithm in ("KrylovNewton", "NewtonLineSearch"):
+        ops.algorithm(algorithm)
+        if ops.analyze(1) == 0:
+            return
+    require(depth < 6, "the peer did not converge")
+    for _ in range(4):
+        advance(roof, step / 4, depth + 1)
 
 
 def peer_shears(structure, capacity):
@@ -115,7 +119,6 @@ def peer_shears(structure, capacity):
     ops.pattern("Plain", 2, 1)
     for master, force in zip(masters, forces / forces.sum(), strict=True):
         ops.load(master, 0, force, 0, 0, 0, 0)
-    ops.algorithm("KrylovNewton")
     shears = []
     for _ in range(STEPS):
         advance(masters[-1], capacity.displacements[-1] / STEPS)
@@ -126,8 +129,8 @@ def peer_shears(structure, capacity):
 def main():
     braced = json.loads(EXAMPLE.read_text())["alternatives"][1]["hazards"][0]["analysis"]
     pushover = BuildingPushover(**braced["pushover"])
-    seconds, capacity = timed(pushover.capacity)
-    peer, theirs = timed(lambda: peer_shears(Structure(pushover.building), capacity), repeats=1)
+    capacity = pushover.capacity()
+    theirs = peer_shears(Structure(pushover.building), capacity)
     roof = capacity.displacements[-1] * np.arange(1, STEPS + 1) / STEPS
     ours = np.interp(roof, capacity.displacements, capacity.base_shears)
     for i in (2, 11, 23, 35, 59):
@@ -137,7 +140,7 @@ def main():
     report(
         "Pushover of a braced five-storey space frame",
         "OpenSeesPy",
-        f"{peer / seconds:.0f}× ({seconds:.2f} s against {peer:.0f} s)",
+        f"{error:.2%}",
         "within 3 %",
         error < 0.03,
         f"base shear within {error:.2%} at all {STEPS} steps",

@@ -266,7 +266,7 @@ def test_a_hut_is_pushed_to_its_sway_mechanism_plus_its_tie(direction):
 
 def test_the_braced_example_is_pushed_as_in_openseespy():
     # From benchmarks/pushover.py, with OpenSeesPy 3.7.1.
-    roof, shears = [0.0146, 0.0585, 0.1170, 0.2925], [473.0e3, 1714.1e3, 2191.7e3, 2231.8e3]
+    roof, shears = [0.0141, 0.0565, 0.1129, 0.2823], [742.5e3, 2758.0e3, 3336.8e3, 3367.0e3]
     found = BuildingPushover(building=BRACED, direction="y").capacity()
     assert np.interp(roof, found.displacements, found.base_shears) == pytest.approx(
         shears, rel=5e-3
