@@ -19,6 +19,7 @@ _USUAL = {
     "s": ("s", "ms", "min"),
     "N": ("N", "kN", "MN"),
     "Pa": ("Pa", "kPa", "MPa", "GPa"),
+    "Pa*s": ("Pa*s", "kPa*s"),
     "N*m": ("N*m", "kN*m"),
     "N/m": ("N/m", "kN/m", "MN/m"),
     "W": ("W", "kW", "MW"),
@@ -86,6 +87,10 @@ class Units:
     def __init__(self, request: Any) -> None:
         self._written = {n: unit for n in dict.fromkeys(_written(request)) if (unit := _known(n))}
 
+    def _like(self, stored: str) -> list[str]:
+        dimension = parse_unit(stored).dimension
+        return [name for name, unit in self._written.items() if unit.dimension == dimension]
+
     def choose(self, stored: str, values: Any = ()) -> Shown:
         """Of the user's units of this dimension, or else the usual ones, the one that fits best."""
         unit = _known(stored)
@@ -102,7 +107,10 @@ class Units:
         def best(names: Iterable[str]) -> str:
             return min(names, key=lambda n: (misfit(parse_unit(n)), -parse_unit(n).factor))
 
-        own = [name for name, other in self._written.items() if other.dimension == unit.dimension]
+        own = self._like(stored)
+        if stored == "Pa*s" and not own:  # an impulse, in the user's pressure and time
+            pressures, times = map(self._like, ("Pa", "s"))
+            own = list(filter(_known, (f"{p}*{t}" for p in pressures for t in times)))
         if own and misfit(parse_unit(best(own))) <= 1.5:
             name = best(own)
         else:

@@ -1,10 +1,11 @@
 """A result for people: the report, its figures and its tables."""
 
+import asyncio
 import json
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Path, Response
+from fastapi import APIRouter, Depends, Path, Response
 from fastapi.responses import HTMLResponse
 
 from betaline.errors import suggest
@@ -20,8 +21,20 @@ from service.backend import Shared
 from service.problems import Refusal, documented
 from workers.record import Record
 
+_DRAWING = asyncio.Semaphore(4)
+
+
+async def _turn() -> AsyncIterator[None]:
+    """Drawing takes seconds, so a crowd of reports must not take the threads of other routes."""
+    async with _DRAWING:
+        yield
+
+
 router = APIRouter(
-    prefix="/v1/analyses/{id}", tags=["reports"], responses=documented(404, 409, 422, 503)
+    prefix="/v1/analyses/{id}",
+    tags=["reports"],
+    dependencies=[Depends(_turn, scope="function")],
+    responses=documented(404, 409, 422, 503),
 )
 
 JobId = Annotated[str, Path(description="The job's identifier.")]

@@ -118,6 +118,7 @@ def test_a_semicolon_in_a_csv_starts_no_cell():
         (["355 MPa", "1 bar"], "Pa", 1.7e5, "bar", 1.7),
         (["210 GPa"], "Pa", 1.7e5, "kPa", 170),
         (["900 degF"], "degC", 100.0, "°F", 212),
+        (["1 bar", "50 ms"], "Pa*s", 2500.0, "bar·ms", 25),
         (["5 %"], "", 0.3, "", 0.3),
         ([], "s", 1800.0, "min", 30),
     ],

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from betaline.report.content import Axes, Column, Figure, Json, Table
 from betaline.report.numbers import number, power_of_ten, quantity, scientific, spoken
 from betaline.report.units import Shown, Units, typeset
 
-_FAILS = "#f8dcc8"
+_FAILS, _UNKNOWN = "#f8dcc8", "#d9dce1"
 
 
 def _label(axis: Json) -> str:
@@ -74,6 +74,12 @@ class _Plane:
             axes.plot(*self.point, "o", color=INK, mec="white", markersize=9, label="design point")
         axes.set(xlim=(np.nanmin(x), np.nanmax(x)), ylim=(np.nanmin(y), np.nanmax(y)))
 
+    def mark_missing(self, axes: Axes, surface: Array, label: str) -> None:
+        """Left blank, the gaps in a surface would look like its safest part."""
+        if (missing := np.isnan(surface)).any():
+            axes.contourf(*self.mesh, missing * 1.0, [1e-6, 2], colors=_UNKNOWN, zorder=0.5)
+            axes.fill([], [], color=_UNKNOWN, label=label)
+
     def single_line(self) -> tuple[Array, Array] | None:
         """The crossings themselves, where they form one line; they are finer than the grid."""
         if self.line is None or len(self.line[0]) < len(self.margin):
@@ -102,8 +108,20 @@ def _response(plane: _Plane, name: str, unit: Shown, axes: Axes) -> None:
         axes.figure.colorbar(
             filled, label=unit.label(spoken(name)), ticks=levels, format=lambda v, _: number(v)
         )
+    plane.mark_missing(axes, plane.response, "no finite value")
     plane.frame(axes, RED)
     legend(axes)
+
+
+def _label_places(plane: _Plane, cells: Array, levels: Array) -> list[tuple[float, float]]:
+    """Where each contour passes on the way from the peak to the upper right corner."""
+    rows, columns = cells.shape
+    peak = np.unravel_index(cells.argmax(), cells.shape)
+    steps = np.linspace(peak, (0.6 * peak[0] + 0.4 * rows, columns - 1), 200).round().astype(int)
+    steps = np.minimum(steps, (rows - 1, columns - 1))
+    (x, y), along = plane.mesh, cells[steps[:, 0], steps[:, 1]]
+    passed = (steps[np.argmax(along < level)] for level in levels if (along < level).any())
+    return [(x[column], y[row]) for row, column in passed if column < columns - 1]
 
 
 def _failure_line(plane: _Plane, axes: Axes) -> None:
@@ -121,8 +139,10 @@ def _failure_line(plane: _Plane, axes: Axes) -> None:
         step = max(1, round(plane.load["scores"][-1] ** 2 / 24))
         levels = np.floor(cells.max() - 0.2) - step * np.arange(5)[::-1]
         lines = axes.contour(x, y, cells, levels, colors=GREY, linewidths=0.8, linestyles="solid")
-        axes.clabel(lines, fmt=lambda level: power_of_ten(round(level)), fontsize=8)
+        if places := _label_places(plane, cells.filled(-400), levels):
+            axes.clabel(lines, fmt=lambda v: power_of_ten(round(v)), fontsize=8.5, manual=places)
         axes.plot([], [], color=GREY, linewidth=0.8, label="probability of a grid cell")
+    plane.mark_missing(axes, plane.margin, "g has no finite value")
     plane.frame(axes, RED)
     legend(axes)
 
@@ -141,9 +161,9 @@ def _tables(details: Json, unit: Shown) -> list[Table]:
     axes = details["axes"]
     columns = [Column(axis["name"], typeset(axis["unit"])) for axis in axes]
     surfaces = [unit(details["response"]), details["margin"], details["cell_probability"]]
-    values = np.column_stack([np.array(surface, float).ravel() for surface in surfaces]).tolist()
-    points = product(*(axis["values"] for axis in axes))
-    grid = [[*point, *found] for point, found in zip(points, values, strict=True)]
+    points = np.meshgrid(*(np.array(axis["values"], float) for axis in axes), indexing="ij")
+    # It may have a million rows, so it stays an array.
+    grid: Any = np.column_stack([np.array(each, float).ravel() for each in (*points, *surfaces)])
     named = [Column(details["response_name"], unit.name), Column("g", "SI")]
     line = list(zip(*(axis["values"] for axis in details["failure_line"]), strict=True))
     parts = list(zip(axes[-1]["values"], details["partial_probability"], strict=True))

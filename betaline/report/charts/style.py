@@ -59,7 +59,7 @@ def logarithmic(axes: Axes, which: Literal["x", "y"]) -> None:
     low, high = sorted(axis.get_view_interval())
     if high < 100 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter(decade if low > 5e-4 or high < 100 * low else _power)
+    axis.set_major_formatter(decade if 5e-4 < low < high < 1e4 or high < 100 * low else _power)
     axis.set_minor_formatter(NullFormatter())
 
 

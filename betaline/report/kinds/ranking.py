@@ -59,7 +59,8 @@ def _ranks(subject: Subject) -> list[Table]:
 def _grids(subject: Subject) -> tuple[list[Figure], list[Table]]:
     """The whole chain of the first grid is printed, and the failure lines of the next two."""
     result, figures, tables = subject.result, [], []
-    held = f" The other variables are held at the {spoken(result['held_at'])}."
+    held = f" The other variables are held at the {spoken(result['held_at'])}, so"
+    held += " this grid's probability is not the whole one."
     for rank, grid in enumerate(result["grids"] + result["volumes"]):
         drawn, data = dpm_chain(grid["details"], grid["design_point"], subject.units)
         stem, names = "_".join(grid["variables"]), listed([*grid["variables"], result["load"]])

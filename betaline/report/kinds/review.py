@@ -34,7 +34,7 @@ def _answer(result: Json, target: float | None) -> Answer:
     return Answer(
         f"The submitted analysis, which {submitted}, is {result['verdict']}. {full.sentence}",
         "missed" if result["verdict"] == "inadequate" else full.verdict or "met",
-        [*result["reasons"], *full.remarks],
+        [*full.remarks, *result["reasons"]],
         heading,
     )
 
