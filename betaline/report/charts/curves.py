@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from betaline.arrays import Array
-from betaline.report.charts.style import DASHES, legend, logarithmic, short
+from betaline.report.charts.style import DASHES, INK, legend, logarithmic, short
 from betaline.report.content import Axes, Column, Figure, Json, Table
 from betaline.report.numbers import spoken
 from betaline.report.units import Shown, Units
@@ -28,7 +28,7 @@ _QUANTITIES = {
 def _ordinate(curve: Json) -> str:
     """What the series have in common: `temperature` for the gas's and the steel's."""
     first = spoken(curve["y"][0]["name"])
-    if len(curve["y"]) == 1:
+    if len(curve["y"]) == 1 and not first.startswith("at "):
         return first
     words, text = _QUANTITIES.get(curve["y"][0]["unit"], (first,)), f"{curve['title']} {first}"
     return next((word for word in words if word in text.lower()), words[-1])
@@ -65,6 +65,8 @@ class Plot:
             known, label = np.isfinite(y) & np.isfinite(x), short(spoken(series["name"]), 40)
             if known.sum() == 1 or series["name"] in self.dotted:
                 axes.plot(x[known], y[known], "D", ms=7 if known.sum() == 1 else 4, label=label)
+            elif series["name"] == "target":
+                axes.plot(x, y, "--", color=INK, linewidth=1.2, label=label)
             elif known.any():
                 kept = known if has_lone_point else slice(None)
                 axes.plot(x[kept], y[kept], DASHES[i % len(DASHES)], label=label)
@@ -83,7 +85,13 @@ class Plot:
             caption += " Not every line is drawn; the CSV has all."
         if self.limits:
             caption += " A line that runs far off is cut at the frame; the CSV has its values."
-        return Figure(name, self.curve["title"], caption, self.draw)
+        return Figure(
+            name,
+            self.curve["title"],
+            caption,
+            self.draw,
+            printed=len(self.curve["x"]["values"]) > 1,
+        )
 
     def table(self, name: str) -> Table:
         x, ys = self.curve["x"], self.curve["y"]
