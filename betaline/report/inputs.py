@@ -119,6 +119,8 @@ def _collection(path: str, node: Node) -> Table:
     for row, item in zip(rows, items.values(), strict=True):
         parts = [item.children.get(name) for name in fields] if spread else [item]
         row += [written(part) if part else "" for part in parts]
+    if spread and not keyed and "name" in fields:  # the names number them
+        columns, rows = columns[1:], [row[1:] for row in rows]
     title = spoken(path.replace(".", ": ")).capitalize()
     slug = "".join(c if c.isascii() and c.isalnum() else "_" for c in path)
     return Table(f"input_{slug}", title, columns, rows, node.description)

@@ -31,6 +31,9 @@ def number(value: float, digits: int = 4) -> str:
 
 def exact(value: float) -> str:
     """An input, with every digit that was given."""
+    if value and not 1e-4 <= abs(value) < 1e7:
+        mantissa, exponent = f"{value:.14e}".split("e")
+        return f"{_minus(mantissa.rstrip('0').rstrip('.'))}×{power_of_ten(int(exponent))}"
     return _minus(f"{value:.15g}")
 
 

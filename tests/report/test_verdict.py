@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from betaline.report.content import Answer
-from betaline.report.numbers import index, percent, probability
+from betaline.report.numbers import exact, index, percent, probability
 from betaline.report.verdict import probability_answer, stamp
 from tests.report.pages import found_for, linear, said
 
@@ -43,6 +43,15 @@ def test_rounding_makes_nothing_certain_or_impossible():
     assert probability(0.99998) == "1 − 2.0×10⁻⁵"
     assert percent(1e-5).startswith("<0.1")
     assert percent(0.99999).startswith(">99.9")
+
+
+def test_an_input_keeps_its_digits_at_any_size():
+    assert [exact(x) for x in (2.1e11, -1.2345678e-7, 0.1, 10)] == [
+        "2.1×10¹¹",
+        "−1.2345678×10⁻⁷",
+        "0.1",
+        "10",
+    ]
 
 
 def test_a_warning_qualifies_a_target_that_is_met():
