@@ -3,6 +3,7 @@
 Arrays have a row for each bar and a column for each truss, or one column that serves them all.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,6 +41,12 @@ class Bars:
 
     def of(self, columns: Indices) -> "Bars":
         return Bars(*(_some(values, columns) for values in vars(self).values()))
+
+    def one_each(self, bars: Indices) -> "Bars":
+        """A single row, with one bar from each truss."""
+        *by_bar, loads = vars(self).values()
+        columns = np.arange(len(bars))
+        return Bars(*[*(x[None, bars, columns % x.shape[1]] for x in by_bar), loads])
 
     def forces(self, truss: Truss, gone: Mask) -> Array:
         return self.effect * truss.forces(self.stiffness * ~gone, self.loads, self.growth)
@@ -110,15 +117,23 @@ class Specimens:
             growth=growth,
         )
 
-    def burn(self) -> Outcome:
-        """At each instant, take out the most overloaded bar and solve again, until none is."""
+    def burn(
+        self, watch: Callable[[int, Indices, Mask, Array, Array], None] | None = None
+    ) -> Outcome:
+        """At each instant, take out the most overloaded bar and solve again, until none is.
+
+        `watch` sees each solution: its instant, its trusses, their lost bars, forces and usage.
+        """
         lost_at = np.full((len(self.groups), self.size), NEVER)
         gone, fatal = np.zeros(lost_at.shape, dtype=bool), np.full(self.size, -1)
         for instant in range(len(self.temperatures)):
             bars, columns, out = self.at(instant), np.arange(self.size), gone
             while len(columns):
-                usage = bars.usage(bars.forces(self.truss, out))
+                forces = bars.forces(self.truss, out)
+                usage = bars.usage(forces)
                 usage[out] = 0
+                if watch:
+                    watch(instant, columns, out, forces, usage)
                 # Digits run out only next to a mechanism, so NaN counts as overloaded.
                 hit = np.flatnonzero(~(usage.max(axis=0) < 1) & (fatal[columns] < 0))
                 worst, columns, out = usage[:, hit].argmax(axis=0), columns[hit], out[:, hit]

@@ -202,7 +202,8 @@ class Population:
     def log_slopes(self, u: Array) -> Array:
         """Like `factors`: the slope of each factor's logarithm along its own axis."""
         if self.study.distribution == "normal":
-            return np.asarray(self.row_covs[:, None] / np.maximum(self.factors(u), SOFTEST))
+            factors = self.factors(u)
+            return np.asarray(self.row_covs[:, None] / np.where(factors == 0, 1e-300, factors))
         return np.tile(np.sqrt(np.log1p(self.row_covs[:, None] ** 2)), u.shape[1])
 
     def specimens(self, u: Array, times: Array) -> tuple[Specimens, Mask]:
