@@ -237,6 +237,16 @@ def test_every_sample_ends_as_it_does_when_solved_alone(layout):
     assert collapses(population, times, u)[0].tolist() == expected
 
 
+def test_a_symmetric_truss_falls_as_often_on_either_side_of_a_race():
+    # Restraint overloads both end chords at once, and the first to buckle relieves the other.
+    ends = {"L0": "pinned", "L3": "pinned"}
+    truss = girder(3, 27e3, supports=ends, thermal_restraint=True, times=[1800])
+    bars = analyse(truss | {"max_evaluations": 30_000}).curve[0].bars
+    shares = {bar.name: bar.collapse_share for bar in bars}
+    assert shares["L0L1"] == pytest.approx(shares["L2L3"], abs=0.25)
+    assert shares["L0L1"] > 0.3
+
+
 def test_a_restrained_bar_is_pressed_by_its_own_expansion():
     ends = {"N0": "pinned", "N1": "roller", "N2": "pinned"}
     held = chain(2, 1, 0, supports=ends, times=[200], thermal_restraint=True, **ROUGH)

@@ -38,7 +38,7 @@ def _support(data: Any) -> Any:
         return list(word)
     hint = suggest(word, ["pinned", "roller"]) if word else ""
     raise InputError(
-        f'A support is "pinned", "roller", or the directions that it holds, as in ["x"]. {hint}'
+        f'A support is "pinned", "roller", or the directions that it holds, as in ["x"]. {hint}'.strip()
     )
 
 

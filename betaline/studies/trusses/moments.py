@@ -122,5 +122,5 @@ def in_series(betas: Array, cut_sets: list[tuple[int, ...]]) -> float:
     with np.errstate(divide="ignore"):
         stands = np.where(fails < -1, np.log1p(-np.exp(fails)), np.log(-np.expm1(fails)))
     sure = fails > -1e-12
-    stands[sure] = np.logaddexp.reduceat(np.maximum(normal_log_cdf(members), -1e300), starts)[sure]
+    stands[sure] = np.logaddexp.reduceat(normal_log_cdf(members), starts)[sure]
     return float(special.ndtri_exp(stands.sum()))
