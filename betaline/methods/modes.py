@@ -18,7 +18,7 @@ from betaline.codec import storable
 from betaline.methods.method import Effort, LimitState
 from betaline.methods.sampling import Sampling, Tally, binomial_interval, weighted_interval
 from betaline.steps import Steps
-from betaline.streams import Stream
+from betaline.streams import Normals, Stream
 
 # Takes points in columns. Gives the columns that fail, and for those, rows of anything else whose
 # mean over the failures is wanted.
@@ -117,8 +117,8 @@ class Modes:
         matrix.eliminate_zeros()
         return matrix
 
-    def _draw(self, generator: np.random.Generator, size: int) -> Array:
-        u = generator.standard_normal((self.dimension, size))
+    def _draw(self, normals: Normals, generator: np.random.Generator, size: int) -> Array:
+        u = normals.draw(size, self.dimension).T
         if not self.is_plain:
             chosen = generator.choice(len(self.shares), size, p=self.shares)
             counts = np.diff(self.starts)[chosen]
@@ -130,7 +130,8 @@ class Modes:
 
     def sample(self, observe: Observer, stream: Stream, count: int) -> MarkedTally:
         """The tally's `first` and `second` are in the coordinates `u`."""
-        generator, precisions = stream.generator(), self.spreads**-2
+        normals, generator = stream.child(0).normals(), stream.child(1).generator()
+        precisions = self.spreads**-2
         # ln(share × density / standard normal density) is a quadratic in u.
         linear, quadratic = map(self._matrix, (self.centres * precisions, (1 - precisions) / 2))
         constants = self._matrix(self.centres**2 * precisions / 2 + np.log(self.spreads))
@@ -139,7 +140,7 @@ class Modes:
         tallies: list[MarkedTally] = []
         for start in range(0, count, block):
             size = min(block, count - start)
-            u = self._draw(generator, size)
+            u = self._draw(normals, generator, size)
             failed, marks = observe(u)
             u = u.take(failed, axis=1)
             squares = u * u

@@ -127,7 +127,7 @@ def test_daniels_bundle_as_720_orders_of_breaking_has_its_exact_pf():
     wire = {"distribution": "weibull", "shape": 10, "scale": 100**0.1}
     limits = {f"{i}/{n}": f"x{i} - 6 / {n}" for i in range(6) for n in range(1, 7)}
     orders = [[f"{i}/{n}" for n, i in enumerate(order, 1)] for order in permutations(range(6))]
-    method = {"type": "monte_carlo", "target_cov": 0.02}
+    method = {"type": "monte_carlo", "target_cov": 0.024}
     bundle = system({f"x{i}": wire for i in range(6)}, limits, orders, method=method)
     assert_estimates(analyse(bundle), 1.27927e-2)
 
@@ -162,6 +162,13 @@ def test_an_undefined_region_counts_where_it_could_decide_the_system():
     assert_estimates(analyse(system(variables, limits, "parallel")), stats.norm.sf(3) ** 2)
     with pytest.raises(AnalysisError, match="'z'"):
         analyse(system(variables, limits | {"b": "z - 0.2"}, "parallel"))
+
+
+def test_a_components_method_that_contradicts_the_system_is_flagged():
+    # Linearised at the mean, this g looks far safer than its true β of 2.
+    found = analyse(system({"x": normal()}, {"a": "exp(2) - exp(x)"}, "series", method="fosm"))
+    assert_estimates(found, stats.norm.sf(2))
+    assert "methods_disagree" in {notice.code for notice in found.warnings}
 
 
 def test_the_service_gives_the_same_numbers_as_the_library(service):

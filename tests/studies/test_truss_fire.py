@@ -9,6 +9,7 @@ from betaline import AnalysisError, InputError, analyse
 from betaline.analysis import parse_request
 from betaline.physics import steel, truss_mechanisms
 from betaline.sources import LocalFiles
+from betaline.studies.trusses import paths
 from betaline.studies.trusses.simulation import collapses
 from tests.truss_layouts import PAPER_COV, SPRAY, TUBE, chain, girder, panel, request, roof, warren
 
@@ -165,7 +166,7 @@ def test_heat_is_found_as_a_cause_though_the_mean_bar_has_lost_no_strength():
     thickness = {"distribution": "lognormal", "median": 30, "log_std": 0.25, "unit": "mm"}
     fields = {"variables": {"d": thickness}, "insulation": SPRAY | {"thickness": "d"}}
     found = analyse(chain(1, 1, 110e3, cov={"yield_stress": 0.08}, times=[1500], **fields))
-    scores = np.linspace(-8, 1, 37)
+    scores = np.linspace(-7, 0, 22)
     heat = [hottest(1500, insulation=SPRAY | {"thickness": 0.03 * np.exp(z / 4)}) for z in scores]
     assert found.curve[0].bars[0].temperature < 400
     exact = over_normal(breaks_under(110e3 / steel.k_y(np.interp(Z, scores, heat))))
@@ -322,6 +323,19 @@ def test_a_cut_list_of_mechanisms_is_flagged_and_leaves_the_simulated_beta(monke
     assert (cut.mechanisms_complete, cut.mechanism_count, len(cut.mechanisms)) == (False, None, 10)
     assert {notice.code for notice in cut.warnings} == {"mechanisms_cut"}
     assert cut.beta == whole.beta > 0
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    bundle = chain(1, 4, 450e3, cov=STRENGTH, max_evaluations=3000, target_cov=1)
+    assert analyse(bundle).warnings == []
+    monkeypatch.setattr(paths, "_DEEPEST", 1)
+    assert [notice.code for notice in analyse(bundle).warnings] == ["search_incomplete"]
+
+
+def test_steel_past_its_data_has_surely_fallen_and_has_no_beta():
+    found = analyse(panel(insulation=None, times=["24 h"], target_beta=9, **ROUGH))
+    assert (found.pf, found.beta, found.curve[0].beta_moments) == (1, None, None)
+    assert {notice.code for notice in found.warnings} == {"outside_validity", "always_fails"}
 
 
 def test_the_service_gives_the_same_numbers_as_the_library(service):

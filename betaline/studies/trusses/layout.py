@@ -36,10 +36,8 @@ def _support(data: Any) -> Any:
         return "pinned"
     if word and set(word) <= set(AXES):
         return list(word)
-    hint = suggest(word, ["pinned", "roller"]) if word else ""
-    raise InputError(
-        f'A support is "pinned", "roller", or the directions that it holds, as in ["x"]. {hint}'.strip()
-    )
+    hint = f" {suggest(word, ['pinned', 'roller'])}" if word else ""
+    raise InputError(f'A support is "pinned", "roller", or the directions held, as in ["x"].{hint}')
 
 
 Support = Annotated[

@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from betaline.arrays import Array
+from betaline.arrays import Array, Indices
 from betaline.methods.search import FARTHEST
 from betaline.studies.trusses.branches import first_overloads, next_overloads, other_weaknesses
 from betaline.studies.trusses.overloads import STEP, Paths, linear_design_points
 from betaline.studies.trusses.population import Population
 
 _DEEPEST = 16
-_WIDEST, _NARROWEST = 400, 60  # paths followed at each depth
-_SECONDS_A_STEP = 0.1  # sets the width between those two
+_WIDEST, _NARROWEST, _DIVE = 400, 60, 3  # paths followed at each depth
+_SECONDS_A_STEP, _MOST_SECONDS = 0.06, 15.0
 # A path whose squared distance is this much above the nearest mode's is 1e4 times less likely.
 _BEYOND = 18.0
 
@@ -31,34 +31,45 @@ class Found:
 
 
 class PathSearch:
-    def __init__(self, population: Population, times: Array) -> None:
-        self.population, self.times = population, times
+    def __init__(self, population: Population, times: Array, widest: int = _WIDEST) -> None:
+        self.population, self.times, self.widest = population, times, widest
+        self.seconds = 0.0  # reckoned, never measured, so that the search is repeatable
         self.bound = FARTHEST**2
         self.abandoned = np.inf
         self.failures: list[Array] = []
         self.waypoints: list[Array] = []
 
     def run(self) -> Found:
-        population = self.population
-        paths = first_overloads(population, self.times)
-        for depth in range(1, _DEEPEST + 1):
-            standing = self._sort_out(self._settle(paths))
-            others = other_weaknesses(population, paths, self.bound, _BEYOND)
-            standing = Paths.joined([standing, self._sort_out(self._settle(others))]).distinct()
-            standing = standing[standing.squares < self.bound]
-            self.waypoints.append(standing.u[:_WIDEST].astype(np.float32))
-            standing = self._narrowed(standing, self._width(depth) * (depth < _DEEPEST))
-            if not len(standing):
-                break
-            paths = next_overloads(population, self.times, standing)
+        first = first_overloads(self.population, self.times)
+        if len(first) > _NARROWEST:
+            # A quick dive finds one mode, and with it the distance past which nothing matters.
+            dive = PathSearch(self.population, self.times, _DIVE)
+            dive.follow(first)
+            self.bound, self.failures = dive.bound, dive.failures
+        self.follow(first)
         failures, waypoints = np.vstack(self.failures), np.vstack(self.waypoints)
         failures, waypoints = (x[(x * x).sum(axis=1) < self.bound] for x in (failures, waypoints))
         return Found(failures, waypoints, self.abandoned)
 
-    def _width(self, depth: int) -> int:
+    def follow(self, paths: Paths) -> None:
         population = self.population
-        step = depth * (1 + population.joint.dimension) * population.cost(self.times[-1:])
-        return int(np.clip(_SECONDS_A_STEP / step, _NARROWEST, _WIDEST))
+        while len(paths):
+            standing = self._sort_out(self._settle(paths))
+            if self.widest > _DIVE:
+                others = other_weaknesses(population, paths, self.bound, _BEYOND)
+                standing = Paths.joined([standing, self._sort_out(self._settle(others))]).distinct()
+            standing = standing[standing.squares < self.bound]
+            self.waypoints.append(standing.u[:_WIDEST].astype(np.float32))
+            going = paths.depth < _DEEPEST and self.seconds < _MOST_SECONDS
+            standing = self._narrowed(standing, self._width(paths.depth) if going else 0)
+            paths = next_overloads(population, self.times, standing) if len(standing) else standing
+
+    def _step_cost(self, depth: int) -> float:
+        """Rough seconds to linearise one path."""
+        return depth * (3 + self.population.joint.dimension) * self.population.cost(self.times[-1:])
+
+    def _width(self, depth: int) -> int:
+        return min(self.widest, max(_NARROWEST, int(_SECONDS_A_STEP / self._step_cost(depth))))
 
     def _narrowed(self, paths: Paths, width: int) -> Paths:
         squares = paths.squares
@@ -84,11 +95,15 @@ class PathSearch:
     def _settle(self, paths: Paths) -> Paths:
         """Move each path to its design point by repeated linearisation."""
         done, population = [paths[:0]], self.population
-        for iteration in range(25):
+        for iteration in range(16):
             if not len(paths):
                 break
             pieces = [linear_design_points(population, self.times, some) for some in paths.chunks()]
             targets = np.vstack(pieces)
+            self.seconds += len(paths) * self._step_cost(paths.depth)
+            if iteration == 0:
+                worth = self._worth_settling(paths, np.linalg.norm(targets, axis=1))
+                paths, targets = paths[worth], targets[worth]
             lengths = np.linalg.norm(targets - paths.u, axis=1)
             # Full steps zigzag where the surface is curved.
             share = np.minimum(1.0 if iteration < 3 else 0.6, 4 / np.maximum(lengths, 1e-9))
@@ -101,6 +116,16 @@ class PathSearch:
             if iteration == 2 + bool(population.joint.dimension):
                 paths = self._narrowed(paths.distinct(), 3 * self._width(paths.depth))
         return Paths.joined([*done, paths])
+
+    def _worth_settling(self, paths: Paths, distances: Array) -> Indices:
+        """By the distance of each path's first linearisation."""
+        if self.widest == _DIVE:
+            return np.argsort(distances, kind="stable")[: 3 * _DIVE]
+        # With normal factors alone that distance is about right or too short. A heavy tail or a
+        # race can make it far too long.
+        telling = self.population.study.distribution == "normal" and not self.population.joint.names
+        far = telling & (paths.rivals < 0).all(axis=1) & (distances > 1.2 * self.bound**0.5 + 1)
+        return np.flatnonzero(~far)
 
     def _inside(self, before: Array, after: Array) -> Array:
         """The step, cut short of where a normal factor vanishes or an input leaves its domain."""

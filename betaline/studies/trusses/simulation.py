@@ -114,6 +114,9 @@ def simulate(
     if not tally.hits:
         message = f"None of {tally.samples} samples fell. pf need not be zero."
         warnings.append(Notice(code="no_failures", message=message))
+    elif tally.hits == tally.samples:
+        message = f"All {tally.samples} samples fell, so β is too low to measure."
+        warnings.append(Notice(code="always_fails", message=message))
     elif normal_cdf(-plan.abandoned) > 0.01 * tally.pf and tally.pf < 1e-3:
         message = (
             "The truss can fall in too many ways to follow them all. The interval shows the "
