@@ -12,7 +12,7 @@ from service.problems import documented
 router = APIRouter(prefix="/v1", tags=["catalogue"], responses=documented(422))
 
 
-class CatalogueSection(Result):
+class ListedSection(Result):
     """A steel section, with properties computed from its standard dimensions."""
 
     name: str
@@ -42,15 +42,15 @@ class CatalogueSection(Result):
 class SectionList(Result):
     """Sections of the catalogue. A hollow section of any other size can be named too."""
 
-    items: list[CatalogueSection]
+    items: list[ListedSection]
     """By family."""
 
 
 @cache
-def _section(name: str) -> CatalogueSection:
+def _section(name: str) -> ListedSection:
     found = catalogue.find(name)
-    fields = CatalogueSection.model_fields.keys() - {"name"}
-    return CatalogueSection(name=name, **{key: float(getattr(found, key)[0]) for key in fields})
+    fields = ListedSection.model_fields.keys() - {"name"}
+    return ListedSection(name=name, **{key: float(getattr(found, key)[0]) for key in fields})
 
 
 @router.get("/sections")
