@@ -110,9 +110,7 @@ class Truss:
         """
         count = stiffness.shape[1]
         stiffness, loads, growth = (
-            np.array(np.broadcast_to(x, (len(x), count)), order="C")
-            if x.shape[1] != count or not x.flags.c_contiguous
-            else x
+            np.ascontiguousarray(x) if x.shape[1] == count else x.repeat(count, axis=1)
             for x in (stiffness, loads, growth)
         )
         return _forces(*self._bars, *self._skyline, stiffness, loads, growth)

@@ -10,17 +10,12 @@ import numpy as np
 
 from betaline.arrays import Array, Indices, Mask
 from betaline.physics import steel
-from betaline.physics.buckling import buckling_factor
 from betaline.physics.truss import Truss
+from betaline.physics.truss_bars import bar_usage, buckling_capacity
 
 NEVER = 10_000  # later than any instant
 # No bar is softer than this share of its cold self, so that the equations keep their digits.
 SOFTEST = 1e-4
-
-
-def buckling_capacity(squash: Array, euler: Array, yield_stress: Array) -> Array:
-    """EN 1993-1-2:2005 (4.5), from the hot squash and Euler loads and the cold yield stress."""
-    return squash * buckling_factor(np.sqrt(squash / euler), yield_stress)
 
 
 def _some(values: Array, columns: Indices) -> Array:
@@ -60,8 +55,7 @@ class Bars:
         return capacities
 
     def usage(self, forces: Array) -> Array:
-        """Force over capacity. A bar with no capacity is overloaded even by no force."""
-        return (np.abs(forces) + 1e-100) / (self.capacities(forces < 0) + 1e-200)
+        return bar_usage(forces, self.squash, self.euler, self.yield_stress)
 
     def elasticities(self, pressed: Mask) -> Array:
         """By how many per cent the capacity rises for one per cent on each property of `cov`."""
