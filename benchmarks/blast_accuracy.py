@@ -1,8 +1,8 @@
 """`pressure_capacity` of members and panels beside a fibre beam in OpenSeesPy.
 
-Three members take every kind of support and load in turn, and four panels four limits and edges each. For
-each, the fibre beam's peak pressure at the same deflection limit is found to 0.4 % by a root
-search. A positive error means that the oscillator is the stronger, which is unsafe.
+Three members and four panels take every kind of support and load in turn. For each, the fibre
+beam's peak pressure at the same deflection limit is found to 0.4 % by a root search. A positive
+error means that the oscillator is the stronger, which is unsafe.
 """
 
 from benchmarks.measuring import report, require  # isort: skip
@@ -18,9 +18,9 @@ HELD = math.inf
 _NAMED = {(0, 0): "pinned", (HELD, HELD): "fixed", (HELD, 0): "propped", None: "cantilever"}
 # A member, with an axial load, a line load and an end spring that suit it.
 _MEMBERS = (
-    (Fibre((0.3, 0.3, 0.011, 0.019), 4, 0.05, 0.025, 0.1, width=2.5, added_mass=180), 15e5, 5e4, 2e7),
-    (Fibre((0.4, 0.18, 0.0086, 0.0135), 8, 0.1, 0.05, 0.25, width=2, added_mass=100), 6e5, 15e3, 5e6),
-    (Fibre((0.2, 0.2, 0.009, 0.015), 6, 0.02, 0, 0.2, width=1.5, added_mass=50), 7e5, 1e4, 2e6),
+    (Fibre((0.3, 0.3, 0.011, 0.019), 4, 0.05, 0.025, 0.1, (0, 0), 2.5, 180), 15e5, 5e4, 2e7),
+    (Fibre((0.4, 0.18, 0.0086, 0.0135), 8, 0.1, 0.05, 0.25, (0, 0), 2, 100), 6e5, 15e3, 5e6),
+    (Fibre((0.2, 0.2, 0.009, 0.015), 6, 0.02, 0, 0.2, (0, 0), 1.5, 50), 7e5, 1e4, 2e6),
 )  # fmt: skip
 
 

@@ -61,6 +61,9 @@ class MemberBlast(BlastLoaded, Member):
         area = scope(self.span) * scope(self.loaded_width)
         return self.struck(scope, self._oscillators, strength / modulus, area)
 
+    def cost(self) -> float:
+        return super().cost() * (1 if self.axial_restraint == "none" else 5)
+
     def check(self, scope: Scope) -> None:
         with located("/section"):
             needed = map(self.bending_property, ("inertia", "plastic_modulus"))

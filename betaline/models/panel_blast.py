@@ -73,6 +73,9 @@ class PanelBlast(BlastLoaded):
         strength, modulus = self.hot(scope, self.yield_stress, self.youngs_modulus)
         return self.struck(scope, self._oscillators, strength / modulus, self._short_span(scope))
 
+    def cost(self) -> float:
+        return 4 * super().cost()
+
     def check(self, scope: Scope) -> None:
         if scope.scalar(self.thickness) > self._short_span(scope)[0] / 4:
             raise InputError("This is too thick for its span to be a plate.", "/thickness")
@@ -82,5 +85,15 @@ class PanelBlast(BlastLoaded):
         notices = super().notices(scope)
         if scope.scalar(self.thickness) > self._short_span(scope)[0] / 15:
             message = "The plate is over a fifteenth of its span thick, so shear may govern."
+            notices.append(Notice(code="outside_validity", message=message))
+        members, found = self.strike(scope).respond()
+        reached = found["peak"] if self.missing_limit() else self._limit(scope, members)
+        strength, modulus = self.hot(scope, self.yield_stress, self.youngs_modulus)
+        yielded = self._short_span(scope) * np.sqrt(3 / 8 * strength / modulus)
+        if scope.scalar(self.thickness) / 2 < reached[0] < 1.5 * yielded[0]:
+            message = (
+                "The membrane is elastic or has barely yielded at this deflection. There one mode "
+                "of motion can overstate the pressure capacity by a fifth."
+            )
             notices.append(Notice(code="outside_validity", message=message))
         return notices
