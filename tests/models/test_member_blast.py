@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from betaline import InputError, analyse
+from betaline.inputs.joint import Joint
+from betaline.models.member_blast import MemberBlast
 from tests.members import AREA, FY, MODULUS, PLASTIC, PLATES, RIGIDITY, codes, example, respond
 
 PULSE = {"yield_stress": FY, "peak_pressure": 1e5, "duration": 0.05, "rise_time": 0.025}
@@ -196,3 +198,18 @@ def test_bad_input_names_its_cause(changes, words):
 )
 def test_what_the_model_leaves_out_is_warned_of_where_it_matters(changes, words):
     assert any(words in warning.message for warning in respond(BEAM, **changes).warnings)
+
+
+def test_a_column_lost_on_the_rebound_has_the_least_failing_peak_as_capacity():
+    leaning = {"span": 5.8, "axial_load": 2.2e6, "eccentricity": -0.07, "line_load": -2e4}
+    model = BEAM | leaning | {"duration": 0.006, "rise_time": 0.003, "limit_deflection": 0.23}
+    capacity = respond(model).outputs["pressure_capacity"]
+    member, shares = MemberBlast(**model | {"peak_pressure": "p"}), np.linspace(0.01, 1.01, 60)
+    scope = Joint.of({"p": 1.0}).scope_of({"p": shares * capacity}, len(shares))
+    assert ((member.evaluate(scope, {"g"})["g"] > 0) == (shares < 1)).all()
+
+
+def test_strain_rate_does_not_undo_yield_under_the_static_load():
+    sagged = BEAM | {"axial_restraint": "rigid", "line_load": 4e5, "peak_pressure": 1000}
+    slow, fast = (respond(sagged, strain_rate=x).outputs for x in (False, {"rate": 1}))
+    assert fast["max_deflection"] > fast["static_deflection"] == slow["static_deflection"] > 0.1

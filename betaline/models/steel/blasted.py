@@ -22,6 +22,8 @@ from betaline.physics.staged_oscillator import (
 from betaline.results import Curve, Notice, Series
 
 _CURVE_POINTS = 600
+# Logarithms of the pressure over the static strength, for a scan.
+_LEVELS = np.linspace(-5, 5, 51)
 # Past this support rotation, in rad, the theory of shallow deflection loses its accuracy.
 _STEEPEST = np.radians(15)
 
@@ -150,10 +152,18 @@ class BlastLoaded(Pulsed, Model):
             return self._margin(some.scope, *replace(some, pressure=pressure).respond())
 
         everywhere = np.arange(struck.scope.size)
-        unhit = margin(struck.scope.spread(-np.inf), everywhere)
+        resting = replace(struck, pressure=struck.scope.spread(0.0)).respond()
+        unhit = self._margin(struck.scope, *resting)
         capacity, sound = np.where(unhit <= 0, 0.0, np.nan), everywhere[unhit > 0]
         if len(sound):
-            around = elementwise.bracket_root(margin, -1.0, 0.5, args=(sound,), maxiter=8)
+            low, high = np.full(len(sound), -1.0), np.full(len(sound), 0.5)
+            # A column that leans against the blast may be lost on the rebound of a weak one, and
+            # yet be straightened by a stronger one. Its capacity is the least that fails it.
+            leaning = np.flatnonzero(resting[1]["static"][sound] < 0)
+            for level in _LEVELS[::-1] if len(leaning) else ():
+                failed = leaning[margin(np.full(len(leaning), level), sound[leaning]) <= 0]
+                low[failed], high[failed] = level - (_LEVELS[1] - _LEVELS[0]), level
+            around = elementwise.bracket_root(margin, low, high, args=(sound,), maxiter=8)
             tolerances = {"xatol": 1e-9}
             root = elementwise.find_root(
                 margin, around.bracket, args=(sound,), tolerances=tolerances

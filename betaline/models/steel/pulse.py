@@ -68,8 +68,15 @@ class Struck:
             # What the static loads break is broken before anything moves fast.
             rate = np.where(np.isinf(found["static"]), 0.0, rate)
             factor = cowper_symonds(rate, scope(effect.coefficient), scope(effect.exponent))
-            members = self.build(scope, factor)
+            members, static = self.build(scope, factor), found["static"]
             found = dict(zip(ROWS, pulse_response(members, *pulse), strict=True))
+            # Nor does the faster steel undo what has yielded under them.
+            sag = np.nan_to_num(np.abs(static - found["static"]))
+            found |= {
+                "static": static,
+                "peak": found["peak"] + sag,
+                "overrun": found["overrun"] + sag,
+            }
         return members, found | {"dynamic_increase": factor}
 
 
