@@ -11,6 +11,7 @@ from importlib import import_module
 
 import uvicorn
 from fastapi import FastAPI
+from fastapi.responses import JSONResponse
 
 from betaline import __version__
 from betaline.analysis import request_adapter
@@ -45,6 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=lifespan,
         docs_url=None,  # FastAPI's own pages load from the internet
         redoc_url=None,
+        openapi_url=None,  # its own route would build the document on the event loop
     )
     app.state.resources = resources
     app.add_middleware(Guard, settings=settings, access=Access(settings))
@@ -53,6 +55,11 @@ def create_app(settings: Settings) -> FastAPI:
     for module in pkgutil.iter_modules(routes.__path__):
         app.include_router(import_module(f"service.routes.{module.name}").router)
     app.openapi = cache(partial(document, app))  # type: ignore[method-assign]
+
+    @app.get("/openapi.json", include_in_schema=False)
+    def described() -> JSONResponse:
+        return JSONResponse(app.openapi())
+
     return app
 
 

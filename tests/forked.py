@@ -11,9 +11,11 @@ A fault is a file in the cluster's folder:
     other-release   a process that starts now has another version
 """
 
+import gc
 import os
 import signal
 import time
+from importlib import import_module
 
 import betaline.jobs
 from betaline.analysis import analyse
@@ -29,6 +31,12 @@ from workers.settings import Settings
 analyse(FORM)
 analyse(worker._WARM_UP)
 create_app(Settings.model_construct())
+for _module in (
+    "celery.bin.celery", "celery.apps.worker", "celery.concurrency.prefork",
+    "celery.worker.consumer", "kombu.transport.redis", "service.storage", "service.verification",
+):  # fmt: skip
+    import_module(_module)
+gc.freeze()
 
 
 def command(arguments, environment, folder):

@@ -9,7 +9,7 @@ import psutil
 from tests.requests import FORM, SWEEP, in_process
 from tests.running import BETALINE, ROOT, finished, free_port, own_environment, served, until
 
-LONG = SWEEP | {"method": {"type": "monte_carlo", "samples": 2_000_000}}
+LONG = SWEEP | {"method": {"type": "monte_carlo", "samples": 6_000_000}}
 
 
 def gone(processes):
