@@ -1,5 +1,6 @@
 PYTHON ?= python3
 PORT ?= 8000
+DATA ?= betaline-data
 EXAMPLE ?= examples/column-blast.json
 BIN := .venv/bin
 
@@ -16,7 +17,7 @@ install: .venv/installed
 run: install
 	@($(BIN)/betaline run $(EXAMPLE) --url http://127.0.0.1:$(PORT) \
 		&& echo "Betaline stays up at http://127.0.0.1:$(PORT). Ctrl-C stops it.") & \
-	exec $(BIN)/betaline serve --port $(PORT)
+	exec $(BIN)/betaline serve --port $(PORT) --data-dir $(DATA)
 
 test: install
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --quiet

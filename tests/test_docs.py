@@ -1,0 +1,72 @@
+"""The README's commands work as written, and the manual's links and requests are sound."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import betaline
+from tests.running import ROOT, free_port, until
+
+README = (ROOT / "README.md").read_text("utf-8")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(language, text=README):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def test_make_run_answers_stays_up_and_serves_the_readmes_request(tmp_path):
+    port, tools, log = free_port(), Path(sys.executable).parent, tmp_path / "log"
+    command = blocks("sh")[0].split("#")[0].split()
+    # The environment that runs the tests stands in for the one that make would install.
+    command += [f"PORT={port}", f"DATA={tmp_path}/data", f"BIN={tools}", "--old-file=install"]
+    (tmp_path / "column.json").write_text(blocks("json")[0], "utf-8")
+    script = blocks("sh")[1].replace(":8000", f":{port}").replace(".venv/bin", str(tools))
+    with log.open("w") as output:
+        make = subprocess.Popen(command, cwd=ROOT, stdout=output, process_group=0)
+    try:
+        until(lambda: "stays up" in log.read_text("utf-8") or make.poll() is not None, 300)
+        assert re.search(r"probability of failure is .*β = 2\.\d", log.read_text("utf-8"))
+        local = os.environ | {"no_proxy": "127.0.0.1"}
+        sent, ran = (
+            subprocess.check_output(line, shell=True, cwd=tmp_path, env=local, encoding="utf-8")
+            for line in script.splitlines()
+        )
+    finally:
+        os.killpg(make.pid, signal.SIGINT)
+        make.wait(60)
+    assert f"β = {json.loads(sent)['result']['beta']:.2f}" in ran
+    assert " ".join(blocks("text")[0].split()) in " ".join(ran.split())
+    assert "<html" in (tmp_path / "column.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_page_can_be_reached_from_the_readme_or_the_validation_page():
+    linked = README + (ROOT / "docs/validation.md").read_text("utf-8").replace("](", "](docs/")
+    assert [p.name for p in PAGES[1:] if f"({p.relative_to(ROOT)})" not in linked] == []
+
+
+def test_every_warning_code_is_explained():
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "betaline").rglob("*.py"))
+    explained = (ROOT / "docs/warnings.md").read_text("utf-8")
+    assert {c for c in re.findall(r'code="(\w+)"', sources) if f"`{c}`" not in explained} == set()
+
+
+@pytest.mark.parametrize(
+    ("page", "field", "expected"),
+    [("requests.md", "pf", 5.541e-3), ("design-studies.md", "crossing", 1319.07)],
+)
+def test_the_manuals_request_gives_its_known_answer(page, field, expected):
+    request = json.loads(blocks("json", (ROOT / "docs" / page).read_text("utf-8"))[0])
+    assert getattr(betaline.analyse(request), field) == pytest.approx(expected, rel=0.04)
