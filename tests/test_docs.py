@@ -11,7 +11,9 @@ from pathlib import Path
 import pytest
 
 import betaline
+from service.gateway import create_app
 from tests.running import ROOT, free_port, until
+from workers.settings import Settings
 
 README = (ROOT / "README.md").read_text("utf-8")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -70,3 +72,14 @@ def test_every_warning_code_is_explained():
 def test_the_manuals_request_gives_its_known_answer(page, field, expected):
     request = json.loads(blocks("json", (ROOT / "docs" / page).read_text("utf-8"))[0])
     assert getattr(betaline.analyse(request), field) == pytest.approx(expected, rel=0.04)
+
+
+def test_the_openapi_document_is_not_stale():
+    stored = json.loads((ROOT / "openapi/openapi.json").read_text("utf-8"))
+    assert stored == json.loads(json.dumps(create_app(Settings()).openapi())), "Run `make generated`"
+
+
+def test_every_field_in_the_openapi_document_is_described():
+    schemas = create_app(Settings()).openapi()["components"]["schemas"]
+    fields = ((n, f, s) for n, schema in schemas.items() for f, s in schema.get("properties", {}).items())
+    assert [(name, field) for name, field, schema in fields if not schema.get("description")] == []
