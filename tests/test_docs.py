@@ -76,10 +76,14 @@ def test_the_manuals_request_gives_its_known_answer(page, field, expected):
 
 def test_the_openapi_document_is_not_stale():
     stored = json.loads((ROOT / "openapi/openapi.json").read_text("utf-8"))
-    assert stored == json.loads(json.dumps(create_app(Settings()).openapi())), "Run `make generated`"
+    assert stored == json.loads(json.dumps(create_app(Settings()).openapi())), (
+        "Run `make generated`"
+    )
 
 
 def test_every_field_in_the_openapi_document_is_described():
     schemas = create_app(Settings()).openapi()["components"]["schemas"]
-    fields = ((n, f, s) for n, schema in schemas.items() for f, s in schema.get("properties", {}).items())
+    fields = (
+        (n, f, s) for n, schema in schemas.items() for f, s in schema.get("properties", {}).items()
+    )
     assert [(name, field) for name, field, schema in fields if not schema.get("description")] == []
