@@ -30,7 +30,7 @@ export function control(owner, name, pointer, schema = {}, attributes = {}) {
     made = element("select", {}, [...choices].map((word) => element("option", { value: word }, word || "(default)")));
   } else if (text.length > 44 && !attributes.short) {
     text = typeof value === "string" ? value : laidOut(value);
-    const rows = Math.min(6, Math.max(text.split("\n").length, Math.ceil(text.length / 40)));
+    const rows = Math.min(12, text.includes("\n") ? text.split("\n").length : Math.ceil(text.length / 40));
     made = element("textarea", { rows, spellcheck: "false", wrap: text.includes("\n") && "off" });
   } else {
     const placeholder = schema.default == null ? undefined : oneLine(schema.default);

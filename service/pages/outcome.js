@@ -13,7 +13,8 @@ function markStale() {
 }
 
 function showProgress(job, lost) {
-  const doing = job?.status === "running" ? `Running: ${Math.floor(100 * job.progress)} %` : "Waiting for a worker";
+  const done = job?.progress ? `: ${Math.floor(100 * job.progress)} %` : "";
+  const doing = job?.status === "running" ? `Running${done}` : "Waiting for a worker";
   byId("state").textContent = lost ? `${lost} Trying again…` : doing;
   if (job?.progress) byId("progress").value = job.progress;
   else byId("progress").removeAttribute("value");

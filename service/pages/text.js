@@ -20,7 +20,8 @@ export function laidOut(value, indent = "") {
     return `{\n${lines.join(",\n")}\n${indent}}`;
   }
   if (!Array.isArray(value) || !value.some((item) => typeof item === "object")) return flat;
-  return `[\n${value.map((item) => inner + oneLine(item)).join(",\n")}\n${indent}]`;
+  const row = (item) => (oneLine(item).length < 120 ? oneLine(item) : laidOut(item, inner));
+  return `[\n${value.map((item) => inner + row(item)).join(",\n")}\n${indent}]`;
 }
 
 /** Where each value of well-formed JSON starts, by pointer; and a pointer that is there twice. */
@@ -47,7 +48,9 @@ export function places(text) {
   return { starts, repeated };
 }
 
-/** JSON in which a whole number too long for JavaScript, such as a seed, keeps its digits. */
+/** JSON in which a number too large for JavaScript, such as a long seed, stays as it was written. */
 export const parsed = (text) =>
-  JSON.parse(text, (_, value, context) =>
-    (/^\d{16,}$/.test(context?.source ?? "") && JSON.rawJSON ? JSON.rawJSON(context.source) : value));
+  JSON.parse(text, (_, value, context) => {
+    const spoilt = typeof value === "number" && (!Number.isFinite(value) || /^\d{16,}$/.test(context?.source));
+    return spoilt && JSON.rawJSON ? JSON.rawJSON(context.source) : value;
+  });

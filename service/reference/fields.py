@@ -88,6 +88,8 @@ def field(name: str, schema: Json, required: bool) -> Field:
     if isinstance(default, dict):
         default = {key: value for key, value in default.items() if value is not None}
     written = "" if default in (None, [], "") else json.dumps(default, ensure_ascii=False)
+    if isinstance(default, float):
+        written = f"{default:.10g}"
     return Field(name, takes(schema), written, required, one_line(schema.get("description", "")))
 
 
