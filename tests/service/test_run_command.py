@@ -3,7 +3,6 @@ import os
 import subprocess
 import sys
 import zipfile
-from importlib.util import find_spec
 
 from typer.testing import CliRunner
 
@@ -65,9 +64,8 @@ def test_examples_are_listed_and_printed():
 
 
 def test_a_wheel_holds_the_examples_the_pages_and_the_templates(tmp_path):
-    build = [sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT]
-    offline = ["--no-isolation"] if find_spec("hatchling") else []
-    subprocess.run(build + offline, check=True, capture_output=True)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site := tmp_path / "site")
     for pattern in ("service/pages/*", "service/reference/*.html", "betaline/report/templates/*"):

@@ -1,6 +1,5 @@
 """A model's histories and other curves."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,7 +30,9 @@ def _ordinate(curve: Json) -> str:
     if len(curve["y"]) == 1 and not first.startswith("at "):
         return first
     words, text = _QUANTITIES.get(curve["y"][0]["unit"], (first,)), f"{curve['title']} {first}"
-    return next((word for word in words if word in text.lower()), words[-1])
+    # A fit sets a response against the same response, as it was tabulated.
+    fallback = "response" if first == "runs" else words[-1]
+    return next((word for word in words if word in text.lower()), fallback)
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,6 @@ class Plot:
     across: Shown
     up: Shown
     ordinate: str
-    dotted: Collection[str] = ()  # the series that are separate points
     limits: tuple[float, float] | None = None  # of the ordinate, where a series runs away
 
     @classmethod
@@ -63,7 +63,7 @@ class Plot:
         has_lone_point = any(np.isfinite(y).sum() == 1 for y in columns)
         for i, (series, y) in enumerate(zip(shown, columns, strict=True)):
             known, label = np.isfinite(y) & np.isfinite(x), short(spoken(series["name"]), 40)
-            if known.sum() == 1 or series["name"] in self.dotted:
+            if known.sum() == 1 or series["name"] == "runs":
                 axes.plot(x[known], y[known], "D", ms=7 if known.sum() == 1 else 4, label=label)
             elif series["name"] == "target":
                 axes.plot(x, y, "--", color=INK, linewidth=1.2, label=label)

@@ -153,7 +153,7 @@ def _plot(name: str, curve: Json, units: Units) -> Plot:
         up = Shown(per and f"per {per}", Unit(), Unit(factor=1 / plot.across.shown.factor))
         return replace(plot, up=up, ordinate="probability density")
     if name.endswith("_runs"):
-        return replace(plot, ordinate=spoken(name.removesuffix("_runs")), dotted=["runs"])
+        return replace(plot, ordinate=spoken(name.removesuffix("_runs")))
     if against := re.search("_([a-z]+)_by_(time|cov)$", name):
         up = plot.up.differences if against[1] == "std" else plot.up
         plot = replace(plot, up=up, ordinate=_ORDINATES.get(against[1], "reliability index"))
