@@ -13,12 +13,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import psutil
+
 from benchmarks.measuring import report, require, timed
 from benchmarks.serving import Caller, member, service
 from tests.requests import ENDLESS, FORM, in_process
 from tests.running import until
 
-JOB = FORM | {"method": {"type": "monte_carlo", "samples": 4 * 10**8}}
+JOB = FORM | {"method": {"type": "monte_carlo", "samples": 2 * 10**8}}
 VICTIMS = {
     "a worker's child": lambda serve: member(serve, "worker").children()[0],
     "a whole worker": lambda serve: member(serve, "worker"),
@@ -45,6 +47,13 @@ def result(port, path):
     return until(ended, 200)
 
 
+def idle(worker):
+    try:
+        return [child.cpu_percent(0.1) < 5 for child in worker.children()] == [True, True]
+    except psutil.NoSuchProcess:  # ended with its part, and about to be replaced
+        return False
+
+
 def fairness(caller, worker):
     path = caller.submit(ENDLESS)
     until(lambda: caller.job(path)["progress"])
@@ -52,7 +61,7 @@ def fairness(caller, worker):
     require(caller.analyse(FORM) == in_process(FORM), "FORM beside a long run")
     start = time.perf_counter()
     caller.send("POST", f"{path}/cancel")
-    until(lambda: max(child.cpu_percent(0.1) for child in worker.children()) < 5)
+    until(lambda: idle(worker))
     freed = time.perf_counter() - start
     report(
         "A small analysis beside a run of 1e10 samples", "nothing",
