@@ -27,6 +27,8 @@ _ELSEWHERE = {
 }
 _MOST_VALUES = 24
 _MOST_COLUMNS = 6
+_LONGEST_ROW = 400  # characters
+_FIELD_COLUMNS = (Column("Field"), Column("Value"), Column("Meaning"))
 
 
 def written(node: Node) -> str:
@@ -121,15 +123,37 @@ def _collection(path: str, node: Node) -> Table:
         row += [written(part) if part else "" for part in parts]
     if spread and not keyed and "name" in fields:  # the names number them
         columns, rows = columns[1:], [row[1:] for row in rows]
-    title = spoken(path.replace(".", ": ")).capitalize()
+    return Table(*_named(path), columns, rows, node.description)
+
+
+def _named(path: str) -> tuple[str, str]:
+    """A table's name and title."""
     slug = "".join(c if c.isascii() and c.isalnum() else "_" for c in path)
-    return Table(f"input_{slug}", title, columns, rows, node.description)
+    title = spoken(path.replace(".", ": "))
+    return f"input_{slug}", title[:1].upper() + title[1:]
+
+
+def _one_by_one(path: str, node: Node, apart: list[Table]) -> None:
+    """A table for each item, where an item is too much for one row, as a whole analysis is."""
+    for key, item in node.children.items():
+        label = item.children.get("name", Node(None)).value or key
+        own, within = f"{path}.{label + 1 if isinstance(label, int) else label}", list[Table]()
+        rows = [
+            [str(field).removeprefix(f"{own}.").replace(".", ": "), *rest]
+            for field, *rest in _rows(own, item, within)
+            if field != f"{own}.name"
+        ]
+        apart += [Table(*_named(own), _FIELD_COLUMNS, rows), *within] if rows else within
 
 
 def _rows(path: str, node: Node, apart: list[Table]) -> Iterator[list[object]]:
     if node.value is None or node.value in ([], {}):
         return
-    if _is_collection(node):
+    items = node.children.values()
+    listed = not node.type_name and all(item.type_name for item in items)
+    if listed and any(len(written(item)) > _LONGEST_ROW for item in items):
+        _one_by_one(path, node, apart)
+    elif _is_collection(node):
         apart.append(_collection(path, node))
     elif node.type_name:
         for name, child in node.children.items():
@@ -139,9 +163,6 @@ def _rows(path: str, node: Node, apart: list[Table]) -> Iterator[list[object]]:
                 yield from _rows(f"{path}.{name}", child, apart)
     else:
         yield [path, written(node) + " (default)" * node.defaulted, node.description]
-
-
-_FIELD_COLUMNS = (Column("Field"), Column("Value"), Column("Meaning"))
 
 
 def input_tables(subject: Subject) -> list[Table]:

@@ -63,7 +63,7 @@ def signed(value: float) -> str:
 def percent(share: float) -> str:
     if 0 < share < 0.001:
         return "<0.1\u00a0%"
-    if 0.999 < share < 1:
+    if 0.999 < share < 1 - 1e-12:  # nearer than that is the rounding of a sum
         return ">99.9\u00a0%"
     return _minus(f"{100 * share:.1f}\u00a0%")
 
