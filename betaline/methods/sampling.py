@@ -91,7 +91,7 @@ class Tally:
         """From how far the failed samples lie off centre: exact for a linear g.
 
         A variable that fails the structure in both directions has no shift, only a wider spread,
-        so spread beyond chance counts too.
+        so spread beyond chance counts too. Any deviation of it harms, so it counts as a load.
         """
         if self.total <= 0:
             return [], []
@@ -111,7 +111,9 @@ class Tally:
             "several regions. The importance counts them all, and the sign of alpha means little."
         )
         notices = [Notice(code="several_design_points", message=message)] if two_sided else []
-        return joint.ranked(-np.copysign(np.sqrt(importance), mean), importance), notices
+        shifted = mean**2 > 16 * (usual + excess) * self.squares / self.total**2
+        sense = np.where(shifted | (excess == 0), mean, 1.0)
+        return joint.ranked(-np.copysign(np.sqrt(importance), sense), importance), notices
 
 
 Sampler = Callable[[Stream, int], Tally]

@@ -35,6 +35,7 @@ def test_a_variable_that_fails_both_ways_keeps_its_importance():
     result = solve("20 - e^2 - 0.1*s", e=STANDARD, s=STANDARD)
     assert result.sensitivities[0].variable == "e"
     assert result.sensitivities[0].importance > 0.95
+    assert result.sensitivities[0].alpha < 0
 
 
 @pytest.mark.parametrize(
