@@ -67,11 +67,17 @@ def normal_reflection(incident: Array) -> Array:
 
 
 def kingery_bulmash(charge: Array, distance: Array) -> Shock:
-    """A hemispherical burst on the ground. NaN nearer than the range; a power law beyond it."""
+    """A hemispherical burst on the ground. NaN nearer than the range; a power law beyond it.
+
+    There the reflected pressure follows the incident one, whose fit reaches five times as far.
+    Its own tangent would fall below twice the incident pressure, which no reflection does.
+    """
     z, size = _from(scaled_distance(charge, distance), KINGERY_BULMASH_RANGE[0]), np.cbrt(charge)
+    incident, held = 1e3 * _log_fit(_INCIDENT, z), np.minimum(z, KINGERY_BULMASH_RANGE[1])
+    decay = normal_reflection(incident) / normal_reflection(1e3 * _log_fit(_INCIDENT, held))
     return Shock(
-        1e3 * _log_fit(_INCIDENT, z),
-        1e3 * _log_fit(_REFLECTED, z),
+        incident,
+        1e3 * _log_fit(_REFLECTED, held) * decay,
         1e-3 * size * _log_fit(_DURATION, z),
         size * _log_fit(_IMPULSE, z),
     )

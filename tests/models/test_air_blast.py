@@ -80,3 +80,10 @@ def test_the_pressure_limit_is_passed_inside_the_tabulated_distance():
 def test_a_random_distance_that_is_often_too_near_fails_the_job():
     with pytest.raises(AnalysisError, match="R"):
         reliability({"distribution": "uniform", "lower": 0.1, "upper": 20})
+
+
+@pytest.mark.parametrize("z", [50, 100, 190])
+def test_a_weak_shock_is_doubled_by_reflection_like_sound(z):
+    outputs = respond("kingery_bulmash", 2 * z).outputs
+    incident = 1e3 * np.exp(6.0536) * z**-1.4066
+    assert outputs["reflected_pressure"] == pytest.approx(2 * incident, rel=0.015)
