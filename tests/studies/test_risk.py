@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -78,6 +80,38 @@ def test_a_nested_pf_is_multiplied_by_the_event_rate():
     found = only(analysis=MARGIN, event_rate=0.01)
     assert found.annual_rate == pytest.approx(0.01 * stats.norm.cdf(-3), 1e-5)
     assert found.analysis == analyse(MARGIN)
+
+
+def test_a_nested_system_brings_the_pf_of_its_cut_sets():
+    system = {
+        "kind": "system",
+        "variables": {key: {"distribution": "normal", "mean": 2, "std": 1} for key in "AB"},
+        "components": {name: {"type": "expression", "g": name} for name in "AB"},
+        "cut_sets": "parallel",
+    }
+    hazard = only(analysis=system, event_rate=0.01)
+    low, high = hazard.annual_rate_interval
+    assert hazard.annual_rate == pytest.approx(0.01 * stats.norm.sf(2) ** 2, rel=0.05)
+    assert low < hazard.annual_rate < high
+
+
+def test_a_nested_truss_brings_its_pf_at_the_last_time():
+    truss = json.loads((ROOT / "examples/truss-determinate.json").read_text("utf-8"))
+    truss |= {"times": ["0 min", "40 min"], "comparisons": []}
+    first, last = analyse(truss).curve
+    hazard = only(analysis=truss, event_rate=1e-3)
+    assert first.pf < last.pf
+    assert hazard.annual_rate == pytest.approx(1e-3 * last.pf)
+
+
+def test_a_nested_building_brings_the_pf_and_the_interval_that_it_has_alone():
+    blast = json.loads((ROOT / "examples/progressive-collapse.json").read_text("utf-8"))
+    blast["building"] |= {"bays_x": [4.5], "bays_y": [4.5], "beams_y": "deep"}
+    blast["samples"] = 100
+    alone, hazard = analyse(blast), only(analysis=blast, event_rate=5e-3)
+    assert 0 < alone.pf < 1
+    assert hazard.annual_rate == pytest.approx(5e-3 * alone.pf)
+    assert hazard.annual_rate_interval == pytest.approx(5e-3 * np.array(alone.pf_interval))
 
 
 def test_a_nested_fragility_takes_its_curve_from_either_place():
