@@ -10,23 +10,21 @@ from pydantic import AfterValidator, Field
 
 from betaline.arrays import Array
 from betaline.errors import InputError, located, pointer_to, suggest
-from betaline.inputs.datasets import TableReference, header_unit
+from betaline.inputs.datasets import TableReference
 from betaline.inputs.dimensions import infer
 from betaline.inputs.expressions import Expression
 from betaline.inputs.fields import Input, Measure
 from betaline.inputs.grammar import parse
 from betaline.inputs.joint import Joint
 from betaline.inputs.scope import Scope
-from betaline.inputs.units import Unit, describe, parse_unit
+from betaline.inputs.units import Unit, parse_unit
 from betaline.models.model import Model, Output
+from betaline.models.run_columns import RunColumns
 from betaline.models.runs import (
     MAX_RUNS,
     MAX_TIMES,
     RunColumn,
     Runs,
-    from_grid,
-    from_rows,
-    require_length,
     si_name,
 )
 from betaline.models.surface_trust import extrapolation, fit_notices, probability_outside
@@ -87,90 +85,22 @@ class ResponseSurface(Model):
     limit: float | str | None = None
     """The response that counts as failure: a number in SI, a quantity or an expression."""
 
-    def _headed(self, column: list[float] | str, stated: bool = False) -> Unit | None:
-        """The unit in a named column's header. `stated` is whether the request gives one."""
-        if not isinstance(column, str):
-            return None
-        if self.table is None:
-            raise InputError(
-                f"{column[:60]!r} is not a list of numbers. To name a column, give `table` too."
-            )
-        text = self.table.data.column(column).unit
-        try:
-            return header_unit(text) if text else None
-        except InputError as error:
-            if stated:  # then the brackets hold something else, as in "U2 (node 12)"
-                return None
-            raise InputError(
-                f"In the header of column {column!r}: {error} If that is no unit, take it out "
-                "of its brackets; for a response, `unit` will do too."
-            ) from None
-
-    def _read(self, column: list[float] | str, unit: Unit | None, pointer: str) -> Array:
-        """A column in SI. `unit` is its own unless its header has one."""
-        with located(pointer):
-            own = self._headed(column, bool(unit)) or unit or Unit()
-            if unit and own.dimension != unit.dimension:
-                raise InputError(
-                    f"Column {column!r} must be {describe(unit.dimension)}, but it is "
-                    f"{describe(own.dimension)}."
-                )
-            if isinstance(column, str) and self.table:
-                return own.to_si(self.table.data.column(column).values)
-            return own.to_si(np.array(column, dtype=float))
-
     @cached_property
-    def _given(self) -> dict[str, list[float] | str]:
-        """The columns of responses, by pointer."""
-        layouts = {"response": self.response, "responses": self.responses}
-        layouts = {**layouts, "histories": self.histories}
-        given = [name for name, columns in layouts.items() if columns is not None]
-        if len(given) != 1:
-            raise InputError("Give one of `response`, `responses` and `histories`.")
-        if self.response is not None:
-            return {"/response": self.response}
-        if self.times is None:
-            raise InputError(f"`{given[0]}` needs `times`.", "/times")
-        columns = self.responses or self.histories or []
-        return {pointer_to(given[0], index): column for index, column in enumerate(columns)}
+    def _source(self) -> RunColumns:
+        return RunColumns(
+            table=self.table,
+            columns=self.columns,
+            response=self.response,
+            responses=self.responses,
+            histories=self.histories,
+            times=self.times,
+            unit=self.unit,
+            magnitude=self.magnitude,
+        )
 
-    @cached_property
-    def _response_unit(self) -> Unit | None:
-        units = set() if self.unit is None else {parse_unit(self.unit)}
-        for pointer, column in self._given.items():
-            with located(pointer):
-                units |= {own} if (own := self._headed(column, self.unit is not None)) else set()
-                if len(units) > 1:
-                    raise InputError("This column's unit differs from `unit` or the others'.")
-        return units.pop() if units else None
-
-    @cached_property
+    @property
     def _table(self) -> Runs:
-        """The runs. An input is in SI if its header has a unit, and else as it was written."""
-        first = repr(next(iter(self.columns)))
-        inputs = {pointer_to("inputs", name): column for name, column in self.columns.items()}
-        read = {pointer: self._read(column, None, pointer) for pointer, column in inputs.items()}
-        count = len(next(iter(read.values())))
-        points = np.column_stack([require_length(x, count, first, p) for p, x in read.items()])
-        for pointer, values in read.items():
-            if values.min() == values.max():
-                raise InputError(
-                    "Every run has the same value of this input: too few runs to fit it.", pointer
-                )
-        given = {p: self._read(c, self._response_unit, p) for p, c in self._given.items()}
-        given = {p: np.abs(x) for p, x in given.items()} if self.magnitude else given
-        times = None if self.times is None else self._read(self.times, parse_unit("s"), "/times")
-        if self.histories and times is not None:
-            require_length(np.empty(len(given)), count, first, "/histories")
-            rows = [require_length(x, len(times), "`times`", p) for p, x in given.items()]
-            return from_grid(points, np.array(rows), times)
-        responses = np.column_stack([require_length(x, count, first, p) for p, x in given.items()])
-        if times is None:
-            return Runs(points, responses)
-        if self.responses:
-            require_length(times, len(given), "`responses`", "/times")
-            return from_grid(points, responses, times)
-        return from_rows(points, responses[:, 0], require_length(times, count, first, "/times"))
+        return self._source.runs
 
     @cached_property
     def polynomials(self) -> list[Polynomial]:
@@ -182,7 +112,7 @@ class ResponseSurface(Model):
     def _conversions(self, scope: Scope) -> list[Unit]:
         """By input: the unit in which `_table` holds it."""
         return [
-            Unit() if self._headed(column) else scope.units[name] or Unit()
+            Unit() if self._source.headed(column) else scope.units[name] or Unit()
             for name, column in self.columns.items()
         ]
 
@@ -217,7 +147,7 @@ class ResponseSurface(Model):
             if name not in scope.names:
                 hint = suggest(name, sorted(scope.names))
                 raise InputError(f"{name[:100]!r} is not a variable. {hint}", pointer)
-            self._read(column, scope.units[name], pointer)
+            self._source.read(column, scope.units[name], pointer)
         self.polynomials  # noqa: B018
         for name, column in zip(self.columns, self.runs(scope).points.T, strict=True):
             mean = (scope.units[name] or Unit()).from_si(float(scope.spread(scope.values[name])[0]))
@@ -236,7 +166,8 @@ class ResponseSurface(Model):
             )
 
     def outputs(self) -> Mapping[str, Output]:
-        unit = si_name(self._response_unit.dimension) if self._response_unit else ""
+        stated = self._source.response_unit
+        unit = si_name(stated.dimension) if stated else ""
         return {
             "response": Output(unit, "The polynomial's value"),
             "fit_error": Output(unit, "Root-mean-square error at a run that is left out"),
@@ -246,7 +177,7 @@ class ResponseSurface(Model):
     @property
     def states_unit(self) -> bool:
         """Without a unit, the response is SI of whatever dimension it meets."""
-        return self._response_unit is not None
+        return self._source.response_unit is not None
 
     def missing_limit(self) -> str | None:
         return "`limit`" if self.limit is None else None
@@ -266,7 +197,8 @@ class ResponseSurface(Model):
                 return
             if clash := sorted(limit.names & joint.units.keys() & self.outputs().keys()):
                 raise InputError(f"{clash[0]!r} is both an output and a variable. Rename it.")
-            unit = Unit(self._response_unit.dimension) if self._response_unit else None
+            stated = self._source.response_unit
+            unit = Unit(stated.dimension) if stated else None
             units = {"response": unit, "fit_error": unit, "degree": Unit(), **joint.units}
             try:
                 if unit or self.g is not None:
