@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Discriminator, Field, StrictFloat, Tag
+from pydantic import BeforeValidator, Discriminator, Field, StrictFloat, Tag
 
 from betaline.arrays import Array
 from betaline.errors import InputError
@@ -19,8 +19,18 @@ def _form(data: Any) -> str | None:
     return "<name>" if isinstance(data, str) else "<values>" if isinstance(data, list) else None
 
 
+def _without_text(values: list[Any]) -> list[Any]:
+    for index, value in enumerate(values):
+        if isinstance(value, str):
+            raise InputError(
+                f"The column is non-numeric: {value[:40]!r} is text, not a number.", f"/{index}"
+            )
+    return values
+
+
+_Values = Annotated[list[StrictFloat], Field(min_length=1, max_length=MAX_ROWS)]
 RunColumn = Annotated[
-    Annotated[list[StrictFloat], Field(min_length=1, max_length=MAX_ROWS), Tag("<values>")]
+    Annotated[_Values, BeforeValidator(_without_text), Tag("<values>")]
     | Annotated[str, Field(max_length=200), Tag("<name>")],
     Discriminator(
         _form,

@@ -125,7 +125,7 @@ def test_a_fit_that_cannot_be_trusted_says_so(fields, words):
         ({"response": [1, 2, 3]}, "/response", "ragged"),
         ({"response": None, "histories": [[1, 2]] * 5 + [[1]], "times": [0, 1]},
          "/histories/5", "ragged"),
-        ({"response": [1, 2, "n/a", 4, 5, 6]}, "/response/2", "number"),
+        ({"response": [1, 2, "n/a", 4, 5, 6]}, "/response/2", "non-numeric: .n/a. is text"),
         ({"inputs": {"T": [*T[:5], None]}}, "/inputs/T/5", "number"),
         ({"inputs": {"T": [*T[:5], True]}}, "/inputs/T/5", "number"),
         ({"response": "deflection"}, "/response", "give `table`"),
