@@ -45,10 +45,6 @@ class Backend:
         self.queue, self.endings = resources.queue, resources.endings
         self.sources = StoredSources(self.store, owner)
 
-    def sources_of(self, record: Record) -> StoredSources:
-        """With which to read a stored job's request again."""
-        return StoredSources.of(self.store, record)
-
     def job(self, job_id: str) -> Record:
         return self._own(job_id, self.store.get(job_id))
 

@@ -1,12 +1,10 @@
 """The `betaline` command."""
 
 import os
-import pkgutil
-from importlib import import_module
 
 import typer
 
-from service import commands
+from service.commands import examples, processes, records, run
 
 # One thread a process: the workers are the parallelism, and sums then always add up in one order.
 for _library in ("OPENBLAS", "OMP", "MKL", "NUMBA"):
@@ -18,5 +16,5 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(import_module(f"service.commands.{_module.name}").app)
+for _group in (processes, run, examples, records):
+    app.add_typer(_group.app)

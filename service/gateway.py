@@ -2,12 +2,10 @@
 
 import asyncio
 import gc
-import pkgutil
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache, partial
-from importlib import import_module
 
 import uvicorn
 from fastapi import FastAPI
@@ -16,13 +14,13 @@ from fastapi.responses import JSONResponse
 from betaline import __version__
 from betaline.analysis import request_adapter
 from betaline.inputs.units import parse_unit
-from service import routes
 from service.access import Access
 from service.backend import Resources
 from service.guard import Guard
 from service.metrics import Measured
 from service.openapi import document
 from service.problems import answer_with_problems
+from service.routes import analyses, catalogue, datasets, health, pages, reports, sections
 from workers.logs import log_as_json, note
 from workers.settings import Settings
 
@@ -52,8 +50,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Guard, settings=settings, access=Access(settings))
     app.add_middleware(Measured, metrics=resources.metrics)
     answer_with_problems(app)
-    for module in pkgutil.iter_modules(routes.__path__):
-        app.include_router(import_module(f"service.routes.{module.name}").router)
+    for group in (analyses, catalogue, datasets, health, pages, reports, sections):
+        app.include_router(group.router)
     app.openapi = cache(partial(document, app))  # type: ignore[method-assign]
 
     @app.get("/openapi.json", include_in_schema=False)

@@ -24,8 +24,17 @@ from workers.settings import Settings
 from workers.sweeper import Sweeper
 from workers.turns import Turn
 
-_OSCILLATOR = {"type": "sdof", "mass": "1 t", "stiffness": 1e6, "resistance": 1e4}
-_WARM_UP = {"kind": "response", "model": _OSCILLATOR | {"peak_force": 1e4, "duration": 0.1}}
+# It loads the kernels that nearly every job needs. A model's own load on its first job, from
+# numba's cache: compiling them all here would hold up a first start for most of a minute.
+_WARM_UP = {
+    "kind": "reliability",
+    "variables": {"F": {"distribution": "lognormal", "mean": 1e4, "cov": 0.3}},
+    "model": {
+        "type": "sdof", "mass": "1 t", "stiffness": 1e6, "resistance": 1e4, "peak_force": "F",
+        "duration": 0.1, "limit_ductility": 2,
+    },
+    "method": {"type": "monte_carlo", "samples": 100},
+}  # fmt: skip
 
 
 class _Watch(bootsteps.StartStopStep):  # type: ignore[misc]
