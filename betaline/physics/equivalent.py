@@ -51,7 +51,7 @@ def interaction(section: Properties, minor: bool) -> tuple[Array, Array]:
     zero = 0 * section.area
     if section.form in ("I", "box"):
         face = section.depth if minor and section.form == "box" else section.width
-        webs = np.clip(1 - 2 * face * section.flange / section.area, 0, 0.5)
+        webs = np.minimum(np.maximum(1 - 2 * face * section.flange / section.area, 0), 0.5)
         return (webs, zero + 2) if minor and section.form == "I" else (webs / 2, zero + 1)
     return zero, zero + {"solid": 2.0, "tube": 1.7, "unknown": 1.0}[section.form]
 

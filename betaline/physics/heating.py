@@ -17,6 +17,8 @@ from betaline.physics.steel import AMBIENT, DENSITY, specific_heat
 
 STEP = 5.0  # s: the longest that the standard allows for bare steel
 _ENTHALPY_STEP = 250.0  # J/kg, about half a kelvin
+# The intercept and slope of its temperature in enthalpy, and the two rows of its `surface`.
+_Member = tuple[float, float, float, float]
 
 
 def _tabulate() -> Array:
@@ -45,11 +47,32 @@ def _larger(a: float, b: float) -> float:
 
 
 @inlined
-def _grown(x: float) -> float:
-    """(exp(x) − 1)/x, to 4e-5 up to x = 1. Unlike `exp`, it runs on several members at once."""
-    square = x * x
-    high = 1 / 120 + x * (1 / 720) + square * (1 / 5040)
-    return 1 + x * (1 / 2) + square * (1 / 6 + x * (1 / 24) + square * high)
+def _lag(phi: float) -> float:
+    """(exp(φ/10) − 1)/φ, to 4e-5 up to φ = 10. Unlike `exp`, it runs on several members at once."""
+    square = phi * phi
+    high = 1e-5 / 120 + phi * (1e-6 / 720) + square * (1e-7 / 5040)
+    return 0.1 + phi * (1e-2 / 2) + square * (1e-3 / 6 + phi * (1e-4 / 24) + square * high)
+
+
+@inlined
+def _covered_step(enthalpy: float, own: _Member, step: float, gas: float, rise: float) -> float:
+    intercept, inverse_heat, conductance, stored = own
+    phi, gain = stored * inverse_heat, step * conductance
+    inertia, z = 1 + phi * (1 / 3), gain * inverse_heat
+    flow = gain * (gas - intercept) - z * enthalpy - stored * rise * inertia * _lag(phi)
+    change = flow / _larger(inertia + 0.5 * z, z)
+    least = 0.0 if rise > 0 else -np.inf
+    return enthalpy + _larger(least, change)
+
+
+@inlined
+def _bare_step(enthalpy: float, own: _Member, step: float, gas: float) -> float:
+    intercept, inverse_heat, radiance, convection = own
+    fire, face = gas + KELVIN, intercept + inverse_heat * enthalpy + KELVIN
+    cube, square = face * face * face, fire * fire
+    flux = convection * (fire - face) + radiance * (square * square - cube * face)
+    z = step * (convection + 4 * radiance * cube) * inverse_heat
+    return enthalpy + step * flux / _larger(1 + 0.5 * z, z)
 
 
 def bare(section_factor: Array, emissivity: Array, convection: Array) -> Array:
@@ -80,30 +103,26 @@ def _march(
     The loops over members are kept apart and free of branches, so that they are vectorised.
     """
     size, last, soonest = surface.shape[1], len(lines) // 2 - 1.0, until.min()
-    first, second, rows = surface[0].copy(), surface[1].copy(), np.zeros(size, np.int32)
-    enthalpy, inverse_heat, hot, rise = (
-        np.zeros(size),
-        np.empty(size),
-        np.empty(size),
-        np.empty(size),
-    )
-    steel, now, highest = np.empty(size), np.full(size, AMBIENT), np.full(size, AMBIENT)
-    before = now.copy()
-    cools = gas.shape[1] > 1 or bool((gas[1:, 0] < gas[:-1, 0]).any())
+    first, second, rows = surface[0].copy(), surface[1].copy(), np.zeros(size, np.uint32)
+    enthalpy, hot, rise, steel = np.zeros(size), np.empty(size), np.empty(size), np.empty(size)
+    now, highest, before = np.full(size, AMBIENT), np.full(size, AMBIENT), np.full(size, AMBIENT)
+    # Each member's line of the table. As a complex number, both its terms are fetched at once.
+    line = np.empty(2 * size)
+    fetched, table = line.view(np.complex128), lines.view(np.complex128)
+    for i in range(size):
+        line[2 * i], line[2 * i + 1] = AMBIENT, 1 / constant_heat[i]
+    one_fire = gas.shape[1] == 1
+    cools = not one_fire or bool((gas[1:, 0] < gas[:-1, 0]).any())
     for k in range(len(times)):
-        if constant_heat[0] > 0:
-            for i in range(size):
-                inverse_heat[i] = 1 / constant_heat[i]
-                steel[i] = AMBIENT + enthalpy[i] * inverse_heat[i]
-        else:
+        if not constant_heat[0] > 0:
             for i in range(size):  # past the table, its first or last line is extended
-                place = enthalpy[i] * (1 / _ENTHALPY_STEP)
-                place = place if place > 0 else 0.0
+                place = _larger(enthalpy[i] * (1 / _ENTHALPY_STEP), 0.0)
                 rows[i] = np.int32(place if place < last else last)
             for i in range(size):
-                row = np.uint64(rows[i]) * np.uint64(2)
-                slope = lines[row + np.uint64(1)]
-                steel[i], inverse_heat[i] = lines[row] + slope * enthalpy[i], slope
+                fetched[i] = table[rows[i]]
+        if len(history) or cools or times[min(k + 1, len(times) - 1)] >= soonest:
+            for i in range(size):
+                steel[i] = line[2 * i] + line[2 * i + 1] * enthalpy[i]
         if len(history):
             for i in range(size):
                 history[k, i] = steel[i]
@@ -119,28 +138,26 @@ def _march(
                 highest[i] = np.fmax(steel[i], highest[i])
         if k + 1 == len(times):
             break
-        if gas.shape[1] == 1:
-            one_hot, one_rise = (gas[k, 0] + gas[k + 1, 0]) / 2, gas[k + 1, 0] - gas[k, 0]
-            for i in range(size):
-                hot[i], rise[i] = one_hot, one_rise
-        else:
-            for i in range(size):
-                hot[i], rise[i] = (gas[k, i] + gas[k + 1, i]) / 2, gas[k + 1, i] - gas[k, i]
         step = times[k + 1] - time
-        if covered:
+        one_hot, one_rise = (gas[k, 0] + gas[k + 1, 0]) / 2, gas[k + 1, 0] - gas[k, 0]
+        for i in range(0 if one_fire else size):
+            hot[i], rise[i] = (gas[k, i] + gas[k + 1, i]) / 2, gas[k + 1, i] - gas[k, i]
+        if covered and one_fire:
             for i in range(size):
-                phi, gain = second[i] * inverse_heat[i], step * first[i]
-                inertia, z = 1 + phi * (1 / 3), gain * inverse_heat[i]
-                lag = 0.1 * second[i] * rise[i] * inertia * _grown(0.1 * phi)
-                change = (gain * (hot[i] - steel[i]) - lag) / _larger(inertia + 0.5 * z, z)
-                enthalpy[i] += 0.0 if (change < 0) & (rise[i] > 0) else change
+                own = line[2 * i], line[2 * i + 1], first[i], second[i]
+                enthalpy[i] = _covered_step(enthalpy[i], own, step, one_hot, one_rise)
+        elif covered:
+            for i in range(size):
+                own = line[2 * i], line[2 * i + 1], first[i], second[i]
+                enthalpy[i] = _covered_step(enthalpy[i], own, step, hot[i], rise[i])
+        elif one_fire:
+            for i in range(size):
+                own = line[2 * i], line[2 * i + 1], first[i], second[i]
+                enthalpy[i] = _bare_step(enthalpy[i], own, step, one_hot)
         else:
             for i in range(size):
-                fire, face = hot[i] + KELVIN, steel[i] + KELVIN
-                cube, square = face * face * face, fire * fire
-                flux = second[i] * (fire - face) + first[i] * (square * square - cube * face)
-                z = step * (second[i] + 4 * first[i] * cube) * inverse_heat[i]
-                enthalpy[i] += step * flux / _larger(1 + 0.5 * z, z)
+                own = line[2 * i], line[2 * i + 1], first[i], second[i]
+                enthalpy[i] = _bare_step(enthalpy[i], own, step, hot[i])
         if times[k + 1] >= soonest:
             for i in range(size):
                 before[i] = steel[i]

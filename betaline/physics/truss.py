@@ -14,7 +14,8 @@ from betaline.physics.kernel import kernel
 
 # A motion that stretches the bars by less than this share of its own size is a mechanism.
 RIGID = 1e-6
-_LANES = 64
+# Sets solved together: as many as keep this many matrix entries in the cache, within limits.
+_CACHED, _FEWEST_LANES, _MOST_LANES = 30_000, 64, 512
 
 
 @dataclass(frozen=True)
@@ -107,13 +108,10 @@ class Truss:
 
         `stiffness` is EA/L, or 0 for a bar that is gone; those left must be stable. `loads` has a
         row for each freedom, and `growth` is how much longer each bar would be if it were free.
+        Either may have one column that serves all sets.
         """
-        count = stiffness.shape[1]
-        stiffness, loads, growth = (
-            np.ascontiguousarray(x) if x.shape[1] == count else x.repeat(count, axis=1)
-            for x in (stiffness, loads, growth)
-        )
-        return _forces(*self._bars, *self._skyline, stiffness, loads, growth)
+        given = map(np.ascontiguousarray, (stiffness, loads, growth))
+        return _forces(*self._bars, *self._skyline, *given)
 
     def are_mechanisms(self, lost: Mask) -> Mask:
         """For each column of lost bars, whether the rest can move."""
@@ -168,44 +166,55 @@ def _forces(
     bars, count = stiffness.shape
     size = len(first)
     forces = np.empty((bars, count))
-    width = min(_LANES, count)
-    matrix, moves = np.empty((offset[-1] + size, width)), np.empty((size, width))
-    for start in range(0, count, _LANES):
-        stop = min(start + _LANES, count)
+    entries, grows = offset[-1] + size, growth.any()
+    width = max(1, min(count, _MOST_LANES, max(_FEWEST_LANES, _CACHED // entries // 16 * 16)))
+    matrix, moves, free = np.empty((entries, width)), np.empty((size, width)), np.zeros(width)
+    for start in range(0, count, width):
+        stop = min(start + width, count)
         lanes = stop - start
-        matrix[:] = 0.0
+        matrix.fill(0.0)
         for i in range(size):
-            move, load = moves[i], loads[i, start:stop]
-            for s in range(lanes):
-                move[s] = load[s]
+            _fetch(moves[i], loads[i], start, lanes)
         for bar in range(bars):
-            k, free = stiffness[bar, start:stop], growth[bar, start:stop]
+            k = stiffness[bar, start:stop]
+            if grows:
+                _fetch(free, growth[bar], start, lanes)
             for a in range(freedoms.shape[1]):
                 i, cosine = freedoms[bar, a], cosines[bar, a]
                 if i < 0:
                     continue
-                move = moves[i]
-                for s in range(lanes):
-                    move[s] += cosine * k[s] * free[s]
+                for s in range(lanes if grows else 0):
+                    moves[i, s] += cosine * k[s] * free[s]
                 for b in range(freedoms.shape[1]):
                     if 0 <= freedoms[bar, b] <= i:
-                        entry, both = matrix[offset[i] + freedoms[bar, b]], cosine * cosines[bar, b]
+                        entry, both = offset[i] + freedoms[bar, b], cosine * cosines[bar, b]
                         for s in range(lanes):
-                            entry[s] += both * k[s]
+                            matrix[entry, s] += both * k[s]
         _solve(first, offset, matrix, moves, lanes)
         for bar in range(bars):
-            k, free = stiffness[bar, start:stop], growth[bar, start:stop]
-            force = forces[bar, start:stop]
+            k, force = stiffness[bar, start:stop], forces[bar, start:stop]
+            if grows:
+                _fetch(free, growth[bar], start, lanes)
             for s in range(lanes):
                 force[s] = -free[s]
             for a in range(freedoms.shape[1]):
-                if freedoms[bar, a] >= 0:
-                    move, cosine = moves[freedoms[bar, a]], cosines[bar, a]
-                    for s in range(lanes):
-                        force[s] += cosine * move[s]
+                i, cosine = freedoms[bar, a], cosines[bar, a]
+                for s in range(lanes if i >= 0 else 0):
+                    force[s] += cosine * moves[i, s]
             for s in range(lanes):
                 force[s] *= k[s]
     return forces
+
+
+@kernel
+def _fetch(into: Array, row: Array, start: int, lanes: int) -> None:
+    """Some sets' values, from a row that has one for each set or one for all."""
+    if len(row) == 1:
+        into.fill(row[0])
+        return
+    some = row[start:]
+    for s in range(lanes):
+        into[s] = some[s]
 
 
 @kernel

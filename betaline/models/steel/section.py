@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -28,6 +29,11 @@ Inertia = Annotated[Input, Measure("m^4", above=0, plausible=(1e-13, 5))]
 Modulus = Annotated[Input, Measure("m^3", above=0, plausible=(1e-10, 2))]
 Perimeter = Annotated[Input, Measure("m", above=0, plausible=(0.005, 40))]
 
+_SIZES = [field.name for field in fields(Properties)[1:]]
+_OUTLINE = np.flatnonzero(
+    np.isin(_SIZES, ["perimeter", "box_perimeter", "depth", "width", "radius"])
+)
+
 
 class CrossSection(Scoped):
     def properties(self, scope: Scope) -> Properties:
@@ -48,6 +54,11 @@ class CrossSection(Scoped):
 
 def _if(possible: Any, size: Array) -> Array:
     return np.where(possible, size, np.nan)
+
+
+@lru_cache(maxsize=256)
+def _column_of(name: str) -> Array:
+    return np.array([getattr(catalogue.find(name), size) for size in _SIZES])
 
 
 class CatalogueSection(CrossSection):
@@ -73,11 +84,12 @@ class CatalogueSection(CrossSection):
     def properties(self, scope: Scope) -> Properties:
         nominal, factor = catalogue.find(self.name), scope(self.thickness_factor)
         assert nominal is not None
-        same, sizes = scope.spread(1.0), vars(nominal)
-        factors = dict.fromkeys(("perimeter", "box_perimeter", "depth", "width", "radius"), same)
-        factors["torsion_constant"] = factor * factor * factor if nominal.form == "I" else factor
-        scaled = {n: x[0] * factors.get(n, factor) for n, x in sizes.items() if n != "form"}
-        return Properties(form=nominal.form, **scaled)
+        # One product for all the properties, as a search calls this for a few points at a time.
+        table = _column_of(self.name) * factor
+        table[_OUTLINE] = _column_of(self.name)[_OUTLINE]
+        if nominal.form == "I":
+            table[_SIZES.index("torsion_constant")] *= factor * factor
+        return Properties(nominal.form, *table)
 
 
 class ISection(CrossSection):

@@ -44,7 +44,11 @@ class Bars:
         return Bars(*[*(x[None, bars, columns % x.shape[1]] for x in by_bar), loads])
 
     def forces(self, truss: Truss, gone: Mask) -> Array:
-        return self.effect * truss.forces(self.stiffness * ~gone, self.loads, self.growth)
+        whole = self.stiffness.shape == gone.shape and not gone.any()
+        stiffness = self.stiffness if whole else np.where(gone, 0.0, self.stiffness)
+        forces = truss.forces(stiffness, self.loads, self.growth)
+        forces *= self.effect
+        return forces
 
     def capacities(self, pressed: Mask) -> Array:
         rows = np.flatnonzero(pressed.any(axis=1))
@@ -130,6 +134,8 @@ class Specimens:
                     watch(instant, columns, out, forces, usage)
                 # Digits run out only next to a mechanism, so NaN counts as overloaded.
                 hit = np.flatnonzero(~(usage.max(axis=0) < 1) & (fatal[columns] < 0))
+                if not len(hit):
+                    break
                 worst, columns, out = usage[:, hit].argmax(axis=0), columns[hit], out[:, hit]
                 out[worst, np.arange(len(hit))] = True
                 falls = self.truss.are_mechanisms(out)
