@@ -11,7 +11,7 @@ from betaline.errors import InputError
 from betaline.inputs.fields import Input, Measure
 from betaline.methods.sampling import MAX_EVALUATIONS
 from betaline.models.steel.quantities import MAX_FIRE_TIME
-from betaline.physics.truss_mechanisms import minimal_cut_sets, moving_nodes
+from betaline.physics.truss_mechanisms import moving_nodes
 from betaline.results import Curve, Notice, Number, Sensitivity, distinct
 from betaline.steps import Steps, run_part, run_parts, together
 from betaline.studies.study import StudyResult
@@ -161,7 +161,10 @@ class TrussFireStudy(TrussDescription):
         )
         states = {row[0]: self._state(*row) for row in zip(times, means, found, strict=True)}
         if not all(mean.all_cut_sets for mean in means):
-            message = "`beta_moments` counts only the smallest cut sets, so it may be too high."
+            message = (
+                "`beta_moments` counts only the smallest cut sets, so it may be too high. It is "
+                "null where the search reached none."
+            )
             notices.append(Notice(code="mechanisms_cut", message=message))
         for time, simulated in zip(times, found, strict=True):
             notices += [
@@ -197,7 +200,7 @@ class TrussFireStudy(TrussDescription):
         return simulate(self.population, time, stream, self.target_cov, self.max_evaluations)
 
     def _survey(self, end: float) -> tuple[list[TrussMechanism], int | None, list[Notice]]:
-        found, nodes = minimal_cut_sets(self.truss), list(self.nodes)
+        found, nodes = self.population.cut_sets(np.zeros(len(self.bars), bool)), list(self.nodes)
         listed = found.sets[:MAX_LISTED]
         mechanisms = [
             TrussMechanism(

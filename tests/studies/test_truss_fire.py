@@ -325,6 +325,16 @@ def test_a_cut_list_of_mechanisms_is_flagged_and_leaves_the_simulated_beta(monke
     assert cut.beta == whole.beta > 0
 
 
+def test_a_search_that_reaches_no_cut_set_leaves_the_simulated_beta(monkeypatch):
+    bundle = chain(1, 4, 700e3, cov=STRENGTH, target_cov=0.1)
+    whole = analyse(bundle)
+    monkeypatch.setattr(truss_mechanisms, "_MOST_WORK", 0)
+    cut = json.loads(analyse(bundle).model_dump_json())
+    assert (cut["mechanisms"], cut["curve"][0]["beta_moments"]) == ([], None)
+    assert {notice["code"] for notice in cut["warnings"]} == {"mechanisms_cut"}
+    assert cut["beta"] == whole.beta > 0
+
+
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
     bundle = chain(1, 4, 450e3, cov=STRENGTH, max_evaluations=3000, target_cov=1)
     assert analyse(bundle).warnings == []

@@ -8,7 +8,6 @@ from scipy import special
 from betaline.arrays import Array, Mask, normal_log_cdf
 from betaline.codec import storable
 from betaline.inputs.nataf import correlation_matrix
-from betaline.physics.truss_mechanisms import CutSets, minimal_cut_sets
 from betaline.studies.trusses.collapse import NEVER, Bars
 from betaline.studies.trusses.layout import Propagation
 from betaline.studies.trusses.population import Population
@@ -35,7 +34,6 @@ class MeanTruss:
 class MomentEstimate:
     def __init__(self, population: Population, propagation: Propagation) -> None:
         self.population, self.propagation = population, propagation
-        self._cut_sets: dict[bytes, CutSets] = {}
 
     def at(self, time: float) -> MeanTruss:
         population, truss = self.population, self.population.truss
@@ -55,8 +53,7 @@ class MomentEstimate:
         with np.errstate(all="ignore"):
             betas = (capacities - np.abs(forces)) / np.sqrt(variances)
         betas = np.where(gone, np.nan, np.where(np.isnan(betas), -np.inf, betas))[:, 0]
-        if (key := gone.tobytes()) not in self._cut_sets:
-            self._cut_sets[key] = minimal_cut_sets(truss, gone[:, 0])
+        cut_sets = population.cut_sets(gone[:, 0])
         order = np.argsort(outcome.lost_at[:, 0], kind="stable")[: gone.sum()]
         return MeanTruss(
             times=times,
@@ -66,8 +63,8 @@ class MomentEstimate:
             betas=betas,
             lost=order.tolist() + [fatal] * (fatal >= 0),
             collapsed=fatal >= 0,
-            beta=in_series(betas, self._cut_sets[key].sets),
-            all_cut_sets=self._cut_sets[key].complete,
+            beta=in_series(betas, cut_sets.sets),
+            all_cut_sets=cut_sets.complete,
         )
 
     def _capacity_cov(self, bars: Bars, pressed: Mask) -> Array:
@@ -114,6 +111,8 @@ class MomentEstimate:
 
 def in_series(betas: Array, cut_sets: list[tuple[int, ...]]) -> float:
     """The paper's (1), (2) and (9), in logarithms so that neither tail is rounded away."""
+    if not cut_sets:  # the search ended before it reached the smallest
+        return np.nan
     starts = np.cumsum([0, *map(len, cut_sets[:-1])])
     members = betas[np.concatenate(cut_sets)]
     fails = np.add.reduceat(normal_log_cdf(-members), starts)

@@ -26,6 +26,7 @@ from betaline.models.steel.heating import (
 from betaline.models.steel.section import CrossSection
 from betaline.physics.buckling import euler_load
 from betaline.physics.steel import AMBIENT
+from betaline.physics.truss_mechanisms import CutSets, minimal_cut_sets
 from betaline.schema import walk
 from betaline.studies.trusses.collapse import SOFTEST, Bars, Specimens
 from betaline.studies.trusses.description import TrussDescription
@@ -112,9 +113,16 @@ class Population:
         self.row_covs = np.zeros(self.dimension + 1)
         self.row_covs[self.rows] = self.covs[:, None]
         self._mean_heat: dict[bytes, Array] = {}
+        self._cut_sets: dict[bytes, CutSets] = {}
 
     def _random(self, inputs: list[Input]) -> list[Input]:
         return [x for x in inputs if self.means.uses(x) & self.study.joint.marginals.keys()]
+
+    def cut_sets(self, lost: Mask) -> CutSets:
+        """The minimal cut sets without these bars. They are kept: a large truss takes seconds."""
+        if (key := lost.tobytes()) not in self._cut_sets:
+            self._cut_sets[key] = minimal_cut_sets(self.truss, lost)
+        return self._cut_sets[key]
 
     def cost(self, times: Array, losses: float = 0.0) -> float:
         """Rough seconds to follow one truss through these times and the loss of so many bars."""
@@ -191,9 +199,11 @@ class Population:
 
     def factors(self, u: Array) -> Array:
         """The factors at these points, row for row, and a last row of ones."""
-        covs, factors = self.row_covs[:-1, None], np.ones((len(u) + 1, u.shape[1]))
+        covs, factors = self.row_covs[:-1, None], np.empty((len(u) + 1, u.shape[1]))
+        factors[-1] = 1
         if self.study.distribution == "normal":
-            factors[:-1] += covs * u
+            np.multiply(covs, u, out=factors[:-1])
+            factors[:-1] += 1
         else:
             variance = np.log1p(covs**2)
             factors[:-1] = np.exp(np.sqrt(variance) * u - variance / 2)
