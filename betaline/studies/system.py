@@ -197,6 +197,10 @@ class SystemStudy(VariableStudy):
             for name, found in zip(self.components, alone, strict=True)
             for notice in found.warnings
         ]
+        for name, held in zip(self.components, self.logic.holds.sum(axis=0), strict=True):
+            if not held:
+                message = f"Component {name!r} is in no minimal cut set, so it plays no part in pf."
+                notices.append(Notice(code="unused_component", message=message))
         if not sampled.tally.hits:
             message = "No failure of the system was found. pf need not be zero."
             return [Notice(code="no_failures", message=message), *notices]

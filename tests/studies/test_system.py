@@ -182,7 +182,6 @@ def test_the_service_gives_the_same_numbers_as_the_library(service):
     [
         ([["a"], ["b", "C"]], "/cut_sets/1/1", "'C' is unknown. Did you mean 'c'"),
         ([["a", "b", "a"], ["c"]], "/cut_sets/0/2", "'a' is repeated"),
-        ([["a"], ["b"]], "/cut_sets", "'c' is in no cut set"),
         (["a", "b", "c"], "/cut_sets/0", "list of its own"),
         ([[]], "/cut_sets/0", "at least 1"),
         ({"k": 2}, "/cut_sets", "two ways"),
@@ -211,3 +210,12 @@ def test_a_repeated_component_in_a_file_is_refused(tmp_path):
     path.write_text(json.dumps(under_one_load("series")).replace('"b": {', '"a": {'))
     with pytest.raises(InputError, match="repeated"):
         analyse(path)
+
+
+def test_a_component_in_no_cut_set_is_warned_of_and_leaves_pf_alone():
+    found = analyse(under_one_load([["a", "b"]]))
+    a, b, _ = given_the_load()
+    assert_estimates(found, WEIGHTS @ (a * b))
+    [unused] = [notice for notice in found.warnings if notice.code == "unused_component"]
+    assert "'c'" in unused.message
+    assert found.components[2].importance == 0

@@ -104,10 +104,6 @@ class Logic:
                 gate = _gate(entry, numbers)
             gates += [Gate((m,), 1) for m in gate.members] if gate.needed == 1 else [gate]
         whole = cls(list(dict.fromkeys(gates)), len(names))
-        if unused := [
-            name for name, n in zip(names, whole.holds.sum(axis=0), strict=True) if not n
-        ]:
-            raise InputError(f"The component {unused[0]!r} is in no cut set. Add it, or remove it.")
         return cls(
             [gate for i, gate in enumerate(whole.gates) if not whole._implied(i)], len(names)
         )
