@@ -123,3 +123,10 @@ def test_bad_input_names_its_cause(changes, words):
 @pytest.mark.parametrize("fire", [ROOM | {"opening_factor": 0.3}, POOL | {"diameter": 0.8}])
 def test_a_fire_outside_its_range_warns(fire):
     assert codes(respond(BARE, fire=fire)) == {"outside_validity"}
+
+
+def test_a_pool_fire_takes_its_emissive_power_as_a_value():
+    black = respond(BARE, fire=POOL | {"flame_temperature": "1000 K"}).outputs
+    given = respond(BARE, fire=POOL | {"emissive_power": "56.7 kW/m^2"}).outputs
+    assert given["heat_flux"] == pytest.approx(black["heat_flux"])
+    assert given["heat_flux"] == pytest.approx(56700 * given["view_factor"])

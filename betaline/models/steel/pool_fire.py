@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from betaline.arrays import Array
 from betaline.errors import InputError, suggest
@@ -16,6 +16,8 @@ from betaline.models.steel.quantities import Emissivity
 from betaline.physics import pool
 from betaline.results import Notice
 from betaline.schema import Schema, fold
+
+Correlation = Literal["shokri_beyler", "mudan"]
 
 
 class Fuel(Schema):
@@ -59,9 +61,15 @@ class PoolFire(RadiantFire):
     """Fuel released, in kg/s. The pool spreads until it burns as much."""
     distance: Annotated[Input, Measure("m", plausible=(0.02, 2000))]
     """From the pool's centre to the member, in m. Inside the flame the model is undefined."""
-    emissive_power: Literal["shokri_beyler", "mudan"] | None = None
-    """A correlation for the flame's emissive power. Without it or `flame_temperature`,
-    Shokri and Beyler's is used."""
+    emissive_power: (
+        Annotated[
+            Correlation | Annotated[Input, Measure("W/m^2", above=0, plausible=(2e3, 1e6))],
+            Field(union_mode="left_to_right"),
+        ]
+        | None
+    ) = None
+    """The flame's emissive power, in W/m², or the correlation `shokri_beyler` or `mudan`. Without
+    it or `flame_temperature`, Shokri and Beyler's is used."""
     flame_temperature: Annotated[Input, Measure("degC", above=20, plausible=(300, 2500))] | None = (
         None
     )
@@ -72,7 +80,9 @@ class PoolFire(RadiantFire):
     """The share of radiation that the air lets through."""
 
     def _correlation(self) -> str | None:
-        return None if self.flame_temperature else self.emissive_power or "shokri_beyler"
+        if self.flame_temperature or isinstance(self.emissive_power, Input):
+            return None
+        return self.emissive_power or "shokri_beyler"
 
     def compute(self, scope: Scope) -> dict[str, Array]:
         burning = scope(self.fuel.burning_rate), scope(self.fuel.extinction)
@@ -86,6 +96,8 @@ class PoolFire(RadiantFire):
         if self.flame_temperature:
             emissivity = scope(self.flame_emissivity or Input(1))
             power = pool.grey_flame_power(emissivity, scope(self.flame_temperature))
+        elif isinstance(self.emissive_power, Input):
+            power = scope(self.emissive_power)
         elif self._correlation() == "mudan":
             power = pool.mudan_power(diameter)
         else:
