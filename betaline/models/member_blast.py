@@ -17,8 +17,13 @@ from betaline.models.steel.quantities import AddedMass, LoadedWidth
 from betaline.physics.buckling import cold_buckling_factor, euler_load
 from betaline.physics.classification import section_class, shear_area
 from betaline.physics.equivalent import beam_oscillators
+from betaline.physics.fire_resistance import lateral_buckling_moment
+from betaline.physics.sections import Properties
 from betaline.physics.staged_oscillator import Oscillators, resistance_curve
 from betaline.results import Notice
+
+# Up to this slenderness lateral-torsional buckling is ignored, EN 1993-1-1:2005 clause 6.3.2.3.
+_STOCKY = 0.4
 
 
 class MemberBlast(BlastLoaded, Member):
@@ -44,6 +49,9 @@ class MemberBlast(BlastLoaded, Member):
     ] = "none"
     """What holds the ends apart, for membrane action: `none`, `rigid`, or a stiffness in N/m (of
     both ends in series). It starts to act once the axial load is on."""
+    laterally_restrained: bool = False
+    """Whether a wall, deck or bracing is known to prevent lateral-torsional buckling. The model
+    assumes so either way; without this it warns where an unbraced member may buckle."""
 
     def _oscillators(self, scope: Scope, increase: Array) -> Oscillators:
         section = self.section.properties(scope)
@@ -104,6 +112,29 @@ class MemberBlast(BlastLoaded, Member):
                 "buckle under the axial load alone (EN 1993-1-1, 6.3.1, curve c). The model takes "
                 "it to be straight and braced."
             )
+        messages += self._lateral_buckling(scope, section, strength, modulus, length)
         if self.supports == "fixed" and scope.scalar(self.eccentricity):
             messages.append("`eccentricity` has no effect: fixed ends take its moments themselves.")
         return notices + [Notice(code="outside_validity", message=text) for text in messages]
+
+    def _lateral_buckling(
+        self, scope: Scope, section: Properties, strength: Array, modulus: Array, length: Array
+    ) -> list[str]:
+        if (
+            self.laterally_restrained
+            or self.minor
+            or not section.inertia_minor[0] < section.inertia[0]
+        ):
+            return []
+        # Where the torsion constant is not given, that of a thin open section is on the safe side.
+        torsion = np.nan_to_num(section.torsion_constant, nan=section.inertia_minor[0] / 100)
+        sizes = (section.inertia_minor, torsion, section.warping_constant, length)
+        critical = lateral_buckling_moment(modulus, *sizes)
+        slenderness = np.sqrt(strength * section.plastic_modulus / critical)[0]
+        if not slenderness > _STOCKY:
+            return []
+        return [
+            "Unless its compression flange is braced, also on the rebound, the member may buckle "
+            f"laterally before it reaches its plastic moment: its slenderness is {slenderness:.2f} "
+            "unbraced (EN 1993-1-1, 6.3.2). If it is braced, set `laterally_restrained` to true."
+        ]

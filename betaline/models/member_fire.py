@@ -93,7 +93,9 @@ class MemberFire(FireExposed, Member):
         """The same member in the blast."""
         if self.blast is None:
             return None
-        shared = {name: getattr(self, name) for name in Member.model_fields}
+        shared = {
+            name: getattr(self, name) for name in (*Member.model_fields, "laterally_restrained")
+        }
         return MemberBlast(type="member_blast", **shared, **dict(self.blast))
 
     def surface(self, scope: Scope) -> tuple[Array, Array]:

@@ -51,6 +51,7 @@ STILL: Slopes = (0.0, 0.0, 0.0, 0.0)
 Stage = tuple[Slopes, float, float]
 
 ROWS = ("peak", "time", "permanent", "static", "stable", "overrun", "speed", "tension")
+_STATIC = ROWS.index("static")
 MAX_STEPS = 200_000
 # Of the stiffest motion in one step: by Runge-Kutta or for a drawing, and in closed form.
 _RADIANS, _LINEAR_RADIANS = 0.25, 0.8
@@ -343,7 +344,14 @@ def pulse_response(members: Oscillators, force: Array, duration: Array, rise: Ar
 def deflection_history(members: Oscillators, force: float, duration: float, rise: float) -> Array:
     """Rows of times and of the first member's deflections, to a little after the pulse."""
     trace = np.empty((2, MAX_STEPS))
-    return trace[:, : _respond(members[0], force, duration, rise, np.empty(len(ROWS)), trace)]
+    found = np.full(len(ROWS), np.nan)
+    count = _respond(members[0], force, duration, rise, found, trace)
+    if count:
+        return trace[:, :count]
+    # The pulse is too weak to move it.
+    trace[0, 0], trace[0, 1] = 0.0, duration
+    trace[1, 0] = trace[1, 1] = found[_STATIC]
+    return trace[:, :2]
 
 
 @kernel

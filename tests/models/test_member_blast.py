@@ -213,3 +213,27 @@ def test_strain_rate_does_not_undo_yield_under_the_static_load():
     sagged = BEAM | {"axial_restraint": "rigid", "line_load": 4e5, "peak_pressure": 1000}
     slow, fast = (respond(sagged, strain_rate=x).outputs for x in (False, {"rate": 1}))
     assert fast["max_deflection"] > fast["static_deflection"] == slow["static_deflection"] > 0.1
+
+
+@pytest.mark.parametrize(
+    ("model", "static"),
+    [(PANEL, 0), (BEAM, 0), (BEAM | {"line_load": 5e4}, 5 * 5e4 * 4**4 / (384 * RIGIDITY))],
+)
+def test_without_pressure_the_member_stays_at_its_static_deflection(model, static):
+    found = respond(model, peak_pressure=0)
+    assert found.outputs["max_deflection"] == pytest.approx(static)
+    assert found.curves["deflection"].y[0].values == pytest.approx([static] * 2)
+    capacity = respond(model).outputs["pressure_capacity"]
+    assert found.outputs["pressure_capacity"] == pytest.approx(capacity)
+
+
+def test_lateral_torsional_buckling_is_warned_of_only_where_it_can_happen():
+    def warned(**changes):
+        found = respond(BEAM | {"section": "IPE 300", "span": 6}, **changes)
+        return [notice.message for notice in found.warnings if "laterally" in notice.message]
+
+    # With tabulated I_z 603.8 cm⁴, I_t 20.12 cm⁴ and I_w 125,900 cm⁶, M_cr is 90.5 kN m.
+    assert f"slenderness is {math.sqrt(FY * 628.4e-6 / 90.5e3):.2f}" in warned()[0]
+    for safe in ({"laterally_restrained": True}, {"axis": "minor"}, {"span": 1}):
+        assert not warned(**safe)
+    assert not warned(section="RHS 200x100x8", span=4)
