@@ -52,7 +52,7 @@ class LimitState:
     @property
     def block_size(self) -> int:
         """The points to evaluate at once, so that the arrays stay in the processor's cache."""
-        return min(self.part_size, max(1024, min(16384, 2**17 // self.dimension)))
+        return min(self.part_size, max(4096, min(16384, 2**17 // self.dimension)))
 
 
 class Counted:

@@ -1,7 +1,6 @@
 """exp, log, sine and cosine without branches, so that loops over them run on vector registers.
 
-Each is a Taylor series on a reduced range, summed past the last digit of a double. They use only
-IEEE arithmetic, so every processor gives the same bits.
+Each is a Taylor series on a reduced range, summed past the last digit of a double.
 """
 
 import math
@@ -9,7 +8,7 @@ import math
 import numpy as np
 
 from betaline.arrays import Array
-from betaline.physics.kernel import inlined, kernel
+from betaline.physics.kernel import fused, inlined
 
 ONE = np.uint64(0x3FF << 52)  # the bits of 1.0
 _MANTISSA = np.uint64((1 << 52) - 1)
@@ -59,7 +58,7 @@ def sine_and_cosine(x: float) -> tuple[float, float]:
     return x * _eight(_SIN, z), 1 + z * _eight(_COS, z)
 
 
-@kernel
+@fused
 def exp_of_line(intercept: float, slope: float, z: Array) -> Array:
     """exp(intercept + slope·z). It saturates at exp(±708), inside the range of a double."""
     out = np.empty(len(z))

@@ -17,6 +17,12 @@ def kernel(function: F) -> F:
     return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def fused(function: F) -> F:
+    """A kernel that may round a·b + c once instead of twice, where the processor can."""
+    options: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+    return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+
+
 def inlined(function: F) -> F:
     """A small kernel that is merged into the kernels that call it."""
     return cast(F, numba.njit(cache=True, error_model="numpy", inline="always")(function))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from betaline.arrays import Array
 from betaline.physics.elementary import ONE, as_float, log, sine_and_cosine
-from betaline.physics.kernel import inlined, kernel
+from betaline.physics.kernel import fused, inlined, kernel
 
 Words = NDArray[np.uint64]
 LANES = 128  # each step gives this many normals
@@ -37,18 +37,19 @@ def _fraction(word: np.uint64) -> float:
     return as_float((word >> np.uint64(12)) | ONE) - 1
 
 
-@kernel
+@fused
 def to_normals(words: Words, out: Array) -> None:
     """The first half of the words give radii and the second half angles."""
     half = LANES // 2
     for i in range(half):
         low_bits = _fraction(words[i] << np.uint64(52)) * 2.0**-52
-        out[i] = math.sqrt(-2 * log(_fraction(words[i]) + (low_bits + 2.0**-65)))
+        out[i] = -2 * log(_fraction(words[i]) + (low_bits + 2.0**-65))
     for i in range(half):
         word = words[half + i]
         sine, cosine = sine_and_cosine((_fraction(word) - 0.5) * (math.pi / 2))
         # Two more bits turn that quarter of the circle into any of the four.
-        radius = -out[i] if word & np.uint64(1) else out[i]
+        radius = math.sqrt(out[i])
+        radius = -radius if word & np.uint64(1) else radius
         swapped = (word & np.uint64(2)) != 0
         out[i] = radius * (sine if swapped else cosine)
         out[half + i] = radius * (cosine if swapped else sine)
