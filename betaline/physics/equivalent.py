@@ -6,13 +6,15 @@ hinges have formed: these are the shares of `staged_oscillator`. All in SI.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from betaline.arrays import Array
 from betaline.physics.buckling import euler_load, restraint_gain
-from betaline.physics.kernel import kernel
+from betaline.physics.kernel import inlined, kernel
 from betaline.physics.sections import Properties
 from betaline.physics.staged_oscillator import (
     OSCILLATOR,
@@ -21,6 +23,10 @@ from betaline.physics.staged_oscillator import (
     elastic_stiffness,
     moment_left,
 )
+
+# The same formulas, compiled for one member at a time.
+_euler_load: Callable[..., Any] = inlined(euler_load)
+_restraint_gain: Callable[..., Any] = inlined(restraint_gain)
 
 
 @dataclass(frozen=True)
@@ -58,12 +64,10 @@ def interaction(section: Properties, minor: bool) -> tuple[Array, Array]:
 
 def beam_oscillators(beam: Beam) -> Oscillators:
     found = np.zeros(len(beam.span), OSCILLATOR)
-    found["knee"], found["power"] = beam.interaction
-    found["compression"], found["squash"] = beam.compression, beam.squash
-    found["static"] = beam.static
     sizes = [beam.span, beam.rigidity, beam.plastic_moment, beam.mass, beam.eccentricity]
-    holds = [beam.axial_stiffness, beam.critical_load, *(beam.springs or (beam.span, beam.span))]
-    _fill(found, np.array(sizes), np.array(holds), beam.springs is None)
+    given = [*beam.interaction, beam.compression, beam.squash, beam.static]
+    holds = [beam.axial_stiffness, *(beam.springs or (beam.span, beam.span))]
+    _fill(found, np.array(sizes + given + holds), beam.springs is None)
     return found
 
 
@@ -104,17 +108,21 @@ def _fill_cantilever(
 
 
 @kernel
-def _fill(found: Oscillators, sizes: Array, holds: Array, cantilever: bool) -> None:
+def _fill(found: Oscillators, table: Array, cantilever: bool) -> None:
     for i in range(len(found)):
         m = found[i]
-        span, rigidity, plastic, mass, eccentricity = sizes[:, i]
-        squashed, unstable = abs(m.compression) / m.squash, m.compression / holds[1, i]
+        span, rigidity, plastic, mass, eccentricity = table[:5, i]
+        m.knee, m.power, m.compression, m.squash, m.static = table[5:10, i]
+        axial_stiffness, springs = table[10, i], table[11:, i]
+        gain = 0.25 if cantilever else _restraint_gain(rigidity / span, springs[0], springs[1])
+        squashed = abs(m.compression) / m.squash
+        unstable = m.compression / (gain * _euler_load(rigidity, 1.0, span))
         moment = plastic * max(moment_left(squashed, m.knee, m.power), 1e-9)
         applied, fixity = m.compression * eccentricity, 0.0
         if cantilever:
             _fill_cantilever(m, span, rigidity, moment, applied)
         else:
-            fixity = _fill_span(m, span, rigidity, moment, applied, holds[2:, i])
+            fixity = _fill_span(m, span, rigidity, moment, applied, springs)
         # An end that is free to turn must itself carry the eccentric moment.
         m.overload = max(unstable, squashed, 0.0 if fixity else min(abs(applied) / moment, 2.0))
         # `geometric` is exact for the mechanism. This makes the elastic stiffness k(1 − P/P_cr).
@@ -123,7 +131,7 @@ def _fill(found: Oscillators, sizes: Array, holds: Array, cantilever: bool) -> N
             m.share_stiffness[share] *= max(correction, 0.5)
         m.mass_held, m.mass_hinged = m.mass_held * mass, m.mass_hinged * mass
         m.mass_plastic = 0.66 * mass
-        m.stretching = holds[0, i] * 8 / (3 * span)
+        m.stretching = axial_stiffness * 8 / (3 * span)
         m.buckling = min(m.squash, 4 * math.pi**2 * rigidity / span**2)
         # By normality a hinge lengthens by −dM/dN for each radian. Where the interaction is
         # curved, this takes the geometric mean of its chord and its last tangent.
