@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from betaline.arrays import Array, Indices, Mask
-from betaline.physics.kernel import kernel
+from betaline.physics.kernel import inlined, kernel
 
 # A motion that stretches the bars by less than this share of its own size is a mechanism.
 RIGID = 1e-6
@@ -217,6 +217,26 @@ def _fetch(into: Array, row: Array, start: int, lanes: int) -> None:
         into[s] = some[s]
 
 
+@inlined
+def _eliminate(matrix: Array, own: int, other: int, start: int, stop: int, lanes: int) -> None:
+    """From column `stop` of one row, take its product with another row over the earlier columns.
+
+    Four columns go at a time: with few sets left, starting a loop costs more than running it.
+    """
+    entry, fours = matrix[own + stop], start + (stop - start) // 4 * 4
+    for k in range(start, fours, 4):
+        a, b = np.uint64(own + k), np.uint64(other + k)
+        one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+        for s in range(lanes):
+            near = matrix[a, s] * matrix[b, s] + matrix[a + one, s] * matrix[b + one, s]
+            far = matrix[a + two, s] * matrix[b + two, s]
+            entry[s] -= near + (far + matrix[a + three, s] * matrix[b + three, s])
+    for k in range(fours, stop):
+        left, right = matrix[own + k], matrix[other + k]
+        for s in range(lanes):
+            entry[s] -= left[s] * right[s]
+
+
 @kernel
 def _solve(first: Indices, offset: Indices, matrix: Array, moves: Array, lanes: int) -> None:
     """Cholesky's method in place. The diagonal ends as its reciprocal."""
@@ -224,10 +244,7 @@ def _solve(first: Indices, offset: Indices, matrix: Array, moves: Array, lanes: 
         move = moves[i]
         for j in range(first[i], i + 1):
             entry, pivot = matrix[offset[i] + j], matrix[offset[j] + j]
-            for k in range(max(first[i], first[j]), j):
-                left, right = matrix[offset[i] + k], matrix[offset[j] + k]
-                for s in range(lanes):
-                    entry[s] -= left[s] * right[s]
+            _eliminate(matrix, offset[i], offset[j], max(first[i], first[j]), j, lanes)
             if j < i:
                 known = moves[j]
                 for s in range(lanes):
