@@ -33,7 +33,7 @@ def starting_mixture(
     count = max(len(_SCATTER), int(thoroughness * (12_000 if dimension <= 10 else 4000)))
     scattered = normals.draw(count, dimension) * np.resize(_SCATTER, count)[:, None]
     clues = np.vstack([scattered, 1.005 * found.crossings])
-    clues = clues[g(clues) <= 0]
+    clues = clues[(g(clues) <= 0) & clues.any(axis=1)]  # the origin itself has no direction
     known = np.zeros((1, dimension)) if found.origin_fails else found.centres
     chains = max(4, int(thoroughness * 100))
     starts = _diverse(found.unexplained(clues), chains)

@@ -24,6 +24,12 @@ def test_it_says_when_form_would_have_misled_and_only_then():
     assert not codes(solve("2.5 - b + 0.01*a^2", a=STANDARD, b=STANDARD))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_design_point_at_the_origin_is_even_odds(seed):
+    result = solve("R - S", R=normal(300, 30), S=normal(300, 40), extra={"seed": seed})
+    assert result.pf == pytest.approx(0.5, rel=0.04)
+
+
 def test_a_nearly_certain_failure_keeps_its_beta_and_its_signs():
     result = solve("R - S", R=normal(100, 30), S=normal(400, 40))
     assert result.beta == pytest.approx(-6, abs=0.01)
