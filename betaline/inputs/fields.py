@@ -31,10 +31,14 @@ class Measure:
 
     def admits(self, x: Array) -> Mask:
         inside = np.isfinite(x)
-        tests = (np.greater, np.greater_equal, np.less, np.less_equal)
-        for test, bound in zip(tests, self._bounds.values(), strict=True):
-            if bound is not None:
-                inside &= test(x, bound)
+        if self.above is not None:
+            inside &= x > self.above
+        if self.at_least is not None:
+            inside &= x >= self.at_least
+        if self.below is not None:
+            inside &= x < self.below
+        if self.at_most is not None:
+            inside &= x <= self.at_most
         return inside
 
     def margins(self, x: Array) -> list[Array]:

@@ -31,11 +31,11 @@ class Scope:
         """The input in SI at every point, contiguous. It is shared: do not write to it."""
         source = given.source
         if source not in self._read:
-            value = (
-                parse(source, self.names).evaluate(self.values)
-                if isinstance(source, str)
-                else source
-            )
+            value: Any = source
+            if isinstance(source, str):
+                value = self.values.get(source)  # most inputs are a bare variable
+                if value is None:
+                    value = parse(source, self.names).evaluate(self.values)
             self._read[source] = self.spread(value)
         return self._read[source]
 
@@ -45,8 +45,10 @@ class Scope:
 
     def spread(self, value: Any) -> Array:
         """A number or an array as one value for each point."""
-        if np.ndim(value) == 0:
-            return np.full(self.size, value, dtype=float)
+        if isinstance(value, float) or np.ndim(value) == 0:
+            values = np.empty(self.size)  # a third of the time of `np.full`
+            values.fill(value)
+            return values
         return np.ascontiguousarray(value, dtype=float)
 
     def uses(self, given: Input) -> frozenset[str]:

@@ -116,7 +116,7 @@ class Model(Scoped):
         inside = np.ones(scope.size, dtype=bool)
         with np.errstate(all="ignore"):
             for given in self.inputs.values():
-                if scope.uses(given):
+                if isinstance(given.source, str) and scope.uses(given):
                     inside &= given.measure.admits(scope(given))
             if scope.size and inside.all():
                 return self._evaluate(scope, wanted)
