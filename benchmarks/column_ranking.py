@@ -6,10 +6,9 @@ with the fewest steps a period, doubling from 25, that are right to 0.1 %. The s
 OpenSeesPy only 25 steps a period, whatever its error.
 """
 
-from benchmarks.measuring import report, require, timed  # isort: skip
+from benchmarks.measuring import peak_memory, report, require, timed  # isort: skip
 
 import json
-import tracemalloc
 from functools import partial
 from pathlib import Path
 
@@ -19,14 +18,6 @@ from benchmarks import oscillator
 from betaline import analyse
 
 REQUEST = json.loads((Path(__file__).parents[1] / "examples/column-blast.json").read_text("utf-8"))
-
-
-def peak_memory(request: dict[str, object]) -> float:
-    tracemalloc.start()
-    analyse(request)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def main() -> None:
@@ -53,7 +44,8 @@ def main() -> None:
         )
     fine = REQUEST | {"points": 95}
     growth = timed(partial(analyse, fine), 3)[0] / own_time
-    memory = f"{peak_memory(fine):.0f} against {peak_memory(REQUEST):.0f} MB"
+    large, small = (peak_memory(partial(analyse, request)) for request in (fine, REQUEST))
+    memory = f"{large:.0f} against {small:.0f} MB"
     measured = f"{growth:.1f} times the time, {memory}"
     report("A ranking on 9,025 cells a grid", "900", measured, "15 times at most", growth <= 15, "")
 

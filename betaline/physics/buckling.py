@@ -3,18 +3,11 @@
 import numpy as np
 
 from betaline.arrays import Array
-from betaline.physics.steel import HOTTEST, k_E, k_y
 
 
 def euler_load(youngs_modulus: Array, inertia: Array, length: Array) -> Array:
     """The elastic critical load of a pinned strut."""
     return np.pi**2 * youngs_modulus * inertia / length**2
-
-
-def slenderness_growth(temperature: Array) -> Array:
-    """√(k_y/k_E), EN 1993-1-2:2005 (4.7). It keeps its last value where both vanish."""
-    below = np.minimum(temperature, HOTTEST - 1)
-    return np.sqrt(k_y(below) / k_E(below))
 
 
 def buckling_factor(slenderness: Array, yield_stress: Array) -> Array:
