@@ -5,9 +5,8 @@ one vectorised call, its fastest way. Ours is the whole model, from the variable
 the highest temperature. magnelPy's explicit steps are the less accurate, hence the differences.
 """
 
-from benchmarks.measuring import report, require, timed  # isort: skip
+from benchmarks.measuring import peak_memory, report, require, timed  # isort: skip
 
-import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -27,14 +26,6 @@ COVER = {"thickness": 0.015, "conductivity": 0.2, "density": 800, "specific_heat
 def ours(model: SteelHeating, factors: np.ndarray) -> np.ndarray:
     scope = JOINT.scope_of({"factor": factors}, len(factors))
     return model.evaluate(scope, {"steel_temperature"})["steel_temperature"]
-
-
-def peak_memory(model: SteelHeating, factors: np.ndarray) -> float:
-    tracemalloc.start()
-    ours(model, factors)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def main() -> None:
@@ -65,7 +56,8 @@ def main() -> None:
         )
     many = np.linspace(50, 300, 10 * COUNT)
     growth = timed(partial(ours, bare, many), 10)[0] / timed(partial(ours, bare, factors), 30)[0]
-    memory = f"{peak_memory(bare, many):.1f} against {peak_memory(bare, factors):.1f} MB"
+    memory = " against ".join(f"{peak_memory(partial(ours, bare, x)):.1f}" for x in (many, factors))
+    memory += " MB"
     measured = f"{growth:.1f} times the time, {memory}"
     report("20,000 heating histories", "2,000", measured, "15 times at most", growth <= 15, "")
 

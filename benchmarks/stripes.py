@@ -12,12 +12,11 @@ step but at most 0.005 s, one `analyze` call a run and an envelope recorder. Eac
 one period past the record's end. The last row is time and memory at ten times the records.
 """
 
-from benchmarks.measuring import report, require, timed  # isort: skip
+from benchmarks.measuring import peak_memory, report, require, timed  # isort: skip
 
 import math
 import sys
 import tempfile
-import tracemalloc
 from pathlib import Path
 from typing import Any
 
@@ -88,14 +87,6 @@ def opensees(values: list[float], dt: float, scale: float, envelope: Path) -> fl
     return float(envelope.read_text().split()[-1])
 
 
-def peak_memory(sources: Uploaded) -> float:
-    tracemalloc.start()
-    betaline(sources)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def main() -> None:
     records = artificial(50)
     if len(sys.argv) > 1:
@@ -129,8 +120,8 @@ def main() -> None:
     report(
         f"{10 * len(records)} records at 8 levels",
         f"{len(records)} records",
-        f"{longer / ours:.1f}× the time; {peak_memory(many):.0f} MB against "
-        f"{peak_memory(sources):.0f} MB",
+        f"{longer / ours:.1f}× the time; {peak_memory(lambda: betaline(many)):.0f} MB against "
+        f"{peak_memory(lambda: betaline(sources)):.0f} MB",
         "12× the time",
         longer / ours <= 12,
         "the same median",
