@@ -1,8 +1,9 @@
 """A long Monte Carlo run on RP8: in-process, and through the service on one worker and on two.
 
-The run is sized to last about six seconds in-process. Each time is the least wall time of two, from
-the request to the result. Memory is the worker's peak resident size, sampled every 20 ms, in a
-fresh worker for 1e7 samples and then for 1e9, on a limit state of two normal variables.
+The run is sized to last about twenty seconds in-process, so that one part more or less on a worker
+hardly counts. Each time is the least wall time of two, from the request to the result. Memory is
+the worker's peak resident size, sampled every 20 ms, in a fresh worker for 1e7 samples and then
+for 1e9, on a limit state of two normal variables.
 """
 
 import json
@@ -31,7 +32,7 @@ def peak(caller, worker, samples):
 
 
 def main():
-    request = sampled(int(6 * 10**7 / timed(lambda: analyse(sampled(10**7)), 2)[0]))
+    request = sampled(int(20 * 10**7 / timed(lambda: analyse(sampled(10**7)), 2)[0]))
     here, result = timed(lambda: analyse(request), 2, wall=True)
     seconds = {}
     for workers in (1, 2):
