@@ -26,7 +26,7 @@ from betaline.methods.importance_sampling import (
     with_overhead,
 )
 from betaline.methods.method import Counted, Effort, Estimate, LimitState
-from betaline.methods.regions import starting_mixture
+from betaline.methods.regions import starting_mixture, thoroughness_for
 from betaline.methods.sampling import (
     Sampling,
     Tally,
@@ -38,9 +38,6 @@ from betaline.methods.subset import descend
 from betaline.results import Notice, Number, Result, Sensitivity
 from betaline.steps import Steps, run_part
 from betaline.streams import Stream
-
-# With a smaller budget of evaluations than this, the search for regions shrinks in proportion.
-_AMPLE = 200_000
 
 
 class AutoDetails(Result):
@@ -82,7 +79,7 @@ def _reversed(limit: LimitState) -> LimitState:
 
 
 def _explore(limit: LimitState, budget: int, stream: Stream) -> Exploration:
-    thoroughness, dimension = min(1.0, budget / _AMPLE), limit.dimension
+    thoroughness, dimension = thoroughness_for(budget), limit.dimension
     first = Counted(limit.g)
     u = stream.child(0).normals().draw(max(20, int(4000 * thoroughness)), dimension)
     values = first(u)

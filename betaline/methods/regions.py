@@ -20,6 +20,12 @@ _SCATTER = np.array([1.5, 2.0, 2.5, 3.0, 4.0, 6.0])
 _MOST_CLUSTERS = 12
 # Neighbouring states of a chain are alike: about this many count as one.
 _ALIKE = 5
+_AMPLE = 200_000
+
+
+def thoroughness_for(budget: int) -> float:
+    """1 for an ample budget of evaluations. Below that, the searches shrink in proportion."""
+    return min(1.0, budget / _AMPLE)
 
 
 def starting_mixture(

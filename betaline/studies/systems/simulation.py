@@ -21,7 +21,7 @@ from betaline.methods.importance_sampling import (
 from betaline.methods.method import Counted, Effort, LimitState
 from betaline.methods.mixture import Mixture
 from betaline.methods.modes import MarkedTally
-from betaline.methods.regions import starting_mixture
+from betaline.methods.regions import starting_mixture, thoroughness_for
 from betaline.methods.sampling import Sampling, Tally, binomial_interval, weighted_interval
 from betaline.methods.subset import descend
 from betaline.methods.undefined import check_defined
@@ -31,8 +31,6 @@ from betaline.streams import Stream
 from betaline.studies.systems.corners import Component, Regions, find_corners, find_regions
 from betaline.studies.systems.logic import Logic
 
-# With a smaller budget of evaluations than this, the searches shrink in proportion.
-_AMPLE = 200_000
 # Above this pf, counting failures is as quick as any search.
 _COMMON = 0.2
 
@@ -83,7 +81,7 @@ class System:
 
     def simulate(self, rule: Sampling, stream: Stream) -> Steps[Sampled]:
         budget = rule.budget(self.limit_state(np.ones(len(self.components))))
-        thoroughness = min(1.0, budget / _AMPLE)
+        thoroughness = thoroughness_for(budget)
         regions = yield from run_parts(
             [
                 partial(find_regions, part, thoroughness, stream.child(0, index))
@@ -131,7 +129,7 @@ class System:
     def _propose(
         self, limit: LimitState, regions: list[Regions], budget: int, stream: Stream
     ) -> tuple[Proposal, Array | None, Effort]:
-        g, dimension, thoroughness = Counted(limit.g), limit.dimension, min(1.0, budget / _AMPLE)
+        g, dimension, thoroughness = Counted(limit.g), limit.dimension, thoroughness_for(budget)
         corners, spent = find_corners(self.logic, self.components, regions, budget // 10)
         # Only a corner that lies on the system's own limit state is a design point.
         real = corners[np.abs(g(corners)) < 0.05]
